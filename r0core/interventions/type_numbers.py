@@ -9,7 +9,7 @@ the infection alone, and T does not exist.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -47,6 +47,8 @@ class TypeNumber:
         R if the whole target were immune.
     size
         The target's share of the population; None in a model that does not know it.
+    ages
+        The start and the end of each span of ages in the target. An open end is infinite.
 
     Examples
     --------
@@ -64,6 +66,7 @@ class TypeNumber:
     others_error: float
     size: float | None
     warnings: tuple[str, ...]
+    ages: tuple[tuple[float, float], ...] = ()
 
     def __repr__(self) -> str:
         number = self.type_number and supported_digits(self.type_number, self.error)
@@ -93,8 +96,8 @@ def type_numbers(model: Model, targets: Sequence[str] | None = None) -> list[Typ
 
     Examples
     --------
-    >>> [each.target for each in r0core.type_numbers(r0core.load("B3"))][:2]
-    ['0:0.1', '0.1:0.2']
+    >>> [(each.target, each.ages) for each in r0core.type_numbers(r0core.load("B3"))][:2]
+    [('0:0.1', ((0.0, 0.1),)), ('0.1:0.2', ((0.1, 0.2),))]
     """
     result = solve(model)
     check_infection(model)
@@ -107,7 +110,10 @@ def type_numbers(model: Model, targets: Sequence[str] | None = None) -> list[Typ
         if model.period
         else _reaches(model, parsed)
     )
-    return [_judged(*each, result.warnings) for each in zip(names, reaches, strict=True)]
+    return [
+        replace(_judged(name, reach, result.warnings), ages=target.ages)
+        for name, target, reach in zip(names, parsed, reaches, strict=True)
+    ]
 
 
 def _reaches(model: Model, parsed: list[Target]) -> list[Reach]:
