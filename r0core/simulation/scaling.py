@@ -109,5 +109,5 @@ class Scaled:
         left[rank + count :, size:] = right[rank : rank + count, size:] = np.eye(count)
         right[:rank, :size] = inner.right
         right[rank + count :] = weights * np.concatenate([through, along @ by_log.T], axis=1)
-        values = np.concatenate([inner.values, -rates[:, 0] @ self._within, np.zeros(count)])
-        return Jacobian(inner.pattern.padded(count), values, left.T, right)
+        diagonal = np.concatenate([-rates[:, 0] @ self._within, np.zeros(count)])
+        return inner.extended(diagonal, left.T, right)

@@ -73,7 +73,8 @@ class Integrator:
 def _cheap_to_solve(equation: Equation, t: float, y: Array) -> bool:
     if len(y) <= _SMALL:
         return True
-    return len(y) <= _MIDDLING and len(equation.jacobian(t, y).right) <= _FEW_TERMS
+    jacobian = equation.jacobian(t, y)
+    return jacobian.cheap or (len(y) <= _MIDDLING and len(jacobian.right) <= _FEW_TERMS)
 
 
 def _fastest_rate(equation: Equation, t: float, y: Array) -> float:

@@ -6,9 +6,9 @@ factors of σ − L.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy import sparse
@@ -24,7 +24,11 @@ Solve = Callable[[Any], Any]
 # Up to this size, a dense inverse costs less than the calls that would exploit the structure.
 _DENSE = 32
 # LAPACK's band solver beats SuperLU up to about this many diagonals.
-_NARROW = 64
+_NARROW = 56
+# The outermost diagonals of a band are scaled by at most this power of 2, which cannot overflow.
+_TILT = 500
+# So few terms of UV cost less to keep than to weigh.
+_FEW_TERMS = 3
 
 
 class Pattern:
@@ -38,10 +42,7 @@ class Pattern:
         self.place = np.argsort(order)
         self._row, self._column = self.place[rows], self.place[columns]
         offsets = self._row - self._column
-        reach = int(offsets.max(initial=0)), -int(offsets.min(initial=0))
-        # Factorising a band costs most for the diagonals below, so its transpose may be cheaper.
-        self.transposed = reach[0] > reach[1]
-        self.below, self.above = sorted(reach)
+        self.below, self.above = int(offsets.max(initial=0)), -int(offsets.min(initial=0))
         self._padded: dict[int, Pattern] = {}
         self._workspaces: dict[Any, Any] = {}
 
@@ -56,15 +57,13 @@ class Pattern:
     @cached_property
     def _in_band(self) -> Indices:
         depth = 2 * self.below + self.above + 1
-        row, column = (self._column, self._row) if self.transposed else (self._row, self._column)
-        return column * depth + self.below + self.above + row - column
+        return self._column * depth + self.below + self.above + self._row - self._column
 
     def band(self, values: Array) -> Array:
-        """The reordered matrix, or its transpose, as LAPACK stores a band: a row a column."""
+        """The reordered matrix as LAPACK stores a band, with a row for each column."""
         depth = 2 * self.below + self.above + 1
-        return (
-            np.bincount(self._in_band, values, self.size * depth).reshape(-1, depth).astype(float)
-        )
+        band = np.bincount(self._in_band, values, self.size * depth)
+        return np.asarray(band, dtype=float).reshape(-1, depth)
 
     def workspace(self, shape: tuple[int, ...], dtype: Any) -> Any:
         """Room for factors. Fresh memory for each step would cost as much as the arithmetic."""
@@ -91,6 +90,8 @@ class Jacobian:
     values: Array
     left: Array
     right: Array
+    cheap: ClassVar[bool] = False
+    """Whether its solves cost so little at any size that explicit steps never pay."""
 
     @classmethod
     def full(cls, matrix: Array) -> "Jacobian":
@@ -108,67 +109,90 @@ class Jacobian:
         local = np.bincount(pattern.columns, weights[pattern.rows] * self.values, pattern.size)
         return local + weights @ self.left @ self.right
 
+    def extended(self, diagonal: Array, left: Array, right: Array) -> "Jacobian":
+        """With further unknowns, `diagonal` added to L, and another UV. All three include those."""
+        pattern = self.pattern.padded(len(diagonal) - self.pattern.size)
+        return Jacobian(pattern, np.concatenate([self.values, diagonal]), left, right)
+
+    def dominant(self, sizes: Array, rate: float) -> "Jacobian":
+        """Without the terms of UV that act more slowly than `rate`. Each costs a solve with L."""
+        if len(self.right) <= _FEW_TERMS:
+            return self
+        left, right = self.left.T / sizes, self.right * sizes
+        kept = ~(np.vecdot(left, left) * np.vecdot(right, right) < rate**2)
+        return replace(self, left=self.left[:, kept], right=self.right[kept])
+
     def solver(self, shifts: Any, sizes: Array) -> Solve:
         """Solve with σ − J for each σ of `shifts`. A singular matrix gives NaN.
 
-        Unknowns are measured in their `sizes`. Pivots chosen otherwise would let rounding run
-        against a flow, into places where it is magnified by as much as 1e20.
+        Pivots are taken in order, or else chosen with the unknowns measured in their `sizes`.
+        Others would let rounding run against a flow, to where it is magnified by as much as 1e20.
 
         The result holds until the next call with the same pattern and as many shifts.
         """
         checkpoint()
-        pattern = self.pattern
-        values = self.values * (sizes[pattern.columns] / sizes[pattern.rows])
-        scaled = Jacobian(pattern, values, self.left / sizes[:, None], self.right * sizes)
         try:
-            dense = pattern.size <= max(_DENSE, 2 * len(self.right))
-            solve = (_dense_solver if dense else _woodbury_solver)(scaled, shifts)
+            if self.pattern.size <= max(_DENSE, 2 * len(self.right)):
+                return _dense_solver(self, shifts, sizes)
+            return _woodbury_solver(self, shifts)
         except (np.linalg.LinAlgError, RuntimeError):
             return lambda loads: loads * np.nan
-        return lambda loads: solve(loads / sizes) * sizes
 
 
-def _dense_solver(jacobian: Jacobian, shifts: Any) -> Solve:
-    inverses = np.linalg.inv(
-        np.multiply.outer(shifts, np.eye(jacobian.pattern.size)) - jacobian.dense()
-    )
+def _dense_solver(jacobian: Jacobian, shifts: Any, sizes: Array) -> Solve:
+    ratios = sizes / sizes[:, None]
+    shifted = np.multiply.outer(shifts, np.eye(len(sizes))) - jacobian.dense() * ratios
+    inverses = np.linalg.inv(shifted) * ratios.T
     return lambda loads: (inverses[: len(loads)] @ loads[..., None])[..., 0]
 
 
 def _woodbury_solver(jacobian: Jacobian, shifts: Any) -> Solve:
-    pattern = jacobian.pattern
-    narrow = 2 * pattern.below + pattern.above < _NARROW
-    local = (_band_solver if narrow else _sparse_solver)(jacobian, shifts)
-    left, right = jacobian.left[pattern.order], jacobian.right[:, pattern.order]
-    if not len(right):
-        return lambda loads: local(loads[:, pattern.order, None])[:, pattern.place, 0]
-    spread = local(np.broadcast_to(left, (len(shifts), *left.shape)))
-    right = right.astype(spread.dtype)
-    feedback = np.linalg.inv(np.eye(len(right)) - right @ spread)
+    order, place = jacobian.pattern.order, jacobian.pattern.place
+    local = _band_solver(jacobian, shifts) or _sparse_solver(jacobian, shifts)
+    if not (rank := len(jacobian.right)):
+        return lambda loads: local(loads.take(order, 1)[None])[0].take(place, 1)
+    spread = np.empty((rank, len(shifts), len(order)), shifts.dtype)
+    spread[:] = jacobian.left.T.take(order, 1)[:, None]
+    spread, right = local(spread), jacobian.right.take(order, 1).T.astype(shifts.dtype)
+    gains = spread.reshape(-1, len(order)).dot(right).reshape(rank, -1, rank).swapaxes(0, 1)
+    feedback, spread = np.linalg.inv(np.eye(rank) - gains), spread.swapaxes(0, 1)
 
     def solve(loads: Any) -> Any:
-        near, count = local(loads.take(pattern.order, 1)[..., None]), len(loads)
-        near += spread[:count] @ (feedback[:count] @ (right @ near))
-        return near[..., 0].take(pattern.place, 1)
+        near, count = local(loads.take(order, 1)[None])[0], len(loads)
+        near += (near.dot(right)[:, None] @ feedback[:count] @ spread[:count])[:, 0]
+        return near.take(place, 1)
 
     return solve
 
 
-def _band_solver(jacobian: Jacobian, shifts: Any) -> Solve:
-    """All shifts stand in one band, so that each solve is a single call."""
-    below, above = jacobian.pattern.below, jacobian.pattern.above
-    band, turned = jacobian.pattern.band(-jacobian.values), int(jacobian.pattern.transposed)
-    bands = jacobian.pattern.workspace((len(shifts), *band.shape), shifts.dtype)
-    bands[:] = band
+def _band_solver(jacobian: Jacobian, shifts: Any) -> Solve | None:
+    """Solve with σ − L, for several sets of loads at once, which it may overwrite.
+
+    All shifts stand in one band. Without exchanges of rows its factors are two narrow triangles,
+    which solve twice as fast. LAPACK has no switch for that, so it gets the similar matrix whose
+    diagonals shrink downward by a power of 2. None if the band is wide, or it exchanges even so.
+    """
+    pattern = jacobian.pattern
+    below, above = pattern.below, pattern.above
+    if below + above > _NARROW:
+        return None
+    tilt = 2.0 ** (_TILT // max(below, above, 10) * np.arange(above, -below - 1, -1))
+    bands = pattern.workspace((len(shifts), pattern.size, 2 * below + above + 1), shifts.dtype)
+    bands[..., below:] = pattern.band(jacobian.values)[:, below:] * -tilt
     bands[..., below + above] += shifts[:, None]
-    factorise, substitute = get_lapack_funcs(("gbtrf", "gbtrs"), (bands,))
-    factors, pivots, _ = factorise(bands.reshape(-1, band.shape[1]).T, below, above, overwrite_ab=1)
+    factorise, substitute = get_lapack_funcs(("gbtrf", "tbtrs"), (bands,))
+    bands = bands.reshape(-1, bands.shape[-1])
+    factors, pivots, singular = factorise(bands.T, below, above, overwrite_ab=1)
+    if singular or (pivots != np.arange(len(pivots))).any():
+        return None
+    level = (1 / tilt).astype(shifts.dtype)
+    upper = (factors.T[:, below : below + above + 1] * level[: above + 1]).T
+    lower = (factors.T[:, below + above :] * level[above:]).T
 
     def solve(loads: Any) -> Any:
-        stacked = loads.reshape(-1, loads.shape[-1])
-        end = len(stacked)
-        found = substitute(factors[:, :end], below, above, stacked, pivots[:end], trans=turned)
-        return found[0].reshape(loads.shape)
+        stacked, end = loads.reshape(len(loads), -1).T, loads[0].size
+        stacked = substitute(lower[:, :end], stacked, "L", "N", "U", 1)[0]
+        return substitute(upper[:, :end], stacked, "U", "N", "N", 1)[0].T.reshape(loads.shape)
 
     return solve
 
@@ -182,7 +206,7 @@ def _sparse_solver(jacobian: Jacobian, shifts: Any) -> Solve:
     ]
 
     def solve(loads: Any) -> Any:
-        pairs = zip(factors, loads, strict=False)
-        return np.array([each.solve(load.astype(shifts.dtype)) for each, load in pairs])
+        pairs = zip(factors, loads.swapaxes(0, 1).astype(shifts.dtype), strict=False)
+        return np.stack([each.solve(load.T).T for each, load in pairs], axis=1)
 
     return solve
