@@ -17,6 +17,7 @@ from ..errors import ModelError
 from ..model.model import Model
 from ..numerics.eigenpairs.estimate import Estimate
 from ..solving.cache import cached
+from ..solving.estimate import is_undone
 from .arguments import checked_name
 from .neighbours import Neighbours
 
@@ -131,7 +132,7 @@ def _to(name: str, solve: Neighbours, here: Estimate) -> _Found:
             return math.nan, math.inf
         return math.log(there.r0 / here.r0), there.error / there.r0
 
-    return _elasticity(change) if value else _Found(0.0, 0.0)
+    return _Found(0.0, 0.0) if not value or is_undone(solve.model, name) else _elasticity(change)
 
 
 def _side(change: Callable[[float], tuple[float, float]], step: float) -> _Side:

@@ -13,10 +13,11 @@ from ..arrays import Array
 from ..errors import ModelError
 from ..model.model import Model
 from ..solving.cache import cached
+from ..solving.estimate import is_undone, scaling
+from ..sweeps.smoothness import is_tame, thinned, turns
 from ..sweeps.sweep import sweep
 from .arguments import checked_interval, checked_name, checked_number
 from .neighbours import Neighbours
-from .turns import turns
 
 _SCAN = 257
 _MOST_SOLVES = 1500
@@ -127,6 +128,12 @@ class _Curve:
         self._solve, self._name, self._target = Neighbours(model, 1e-11), name, target
         self.floor, self.fault = _CLOSEST * float(np.diff(scan).min()), ""
         self.solved: dict[float, tuple[float, float]] = {}
+        if is_undone(model, name):
+            # R0 is the stated one wherever it has an answer.
+            scan = scan[[0, len(scan) // 2, -1]]
+        elif not (scaling(model, name) or is_tame(model, name, scan, {})):
+            # The sweep has no shortcut, so each value costs a solve.
+            scan = thinned(model, name, scan)
         grid = sweep(model, {name: scan})
         self._scanned = dict(
             zip(scan.tolist(), map(self._excess, grid.r0, grid.error), strict=True)
@@ -260,7 +267,8 @@ def _polish(curve: _Curve, low: float, high: float, *, rising: bool) -> _Crossin
     except ValueError:  # The scan and the solver differ, or there is a gap between the two.
         return _Crossing((low + high) / 2, (high - low) / 2, rising, False)
     # The error is the distance at which the two sides are certain.
-    reach = max(1e-13 * abs(value), 2 * curve.floor)
+    slope = abs(curve(high) - curve(low)) / (high - low) or math.inf
+    reach = max(1e-13 * abs(value), 2 * curve.floor, 2 * curve.solved[value][1] / slope)
     while True:
         sides = max(value - reach, low), min(value + reach, high)
         gaps = [abs(curve(side)) for side in sides]

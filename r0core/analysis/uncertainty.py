@@ -13,11 +13,11 @@ import numpy as np
 from ..arrays import Array
 from ..errors import ModelError, quoted
 from ..model.model import Model
+from ..sweeps.smoothness import turns
 from .marginals import Intervals, marginals
 from .neighbours import Neighbours
 from .spread import REPLICATES, TOLERANCE, Uncertainty, summarise
 from .surrogate import Surrogate, fit
-from .turns import turns
 
 # A polynomial stands in for R0 if it misses by less than this share of R0's standard deviation:
 # after the first survey, and after the larger second one.

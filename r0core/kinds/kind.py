@@ -143,6 +143,10 @@ class Kind(Protocol[Own]):
         """Whether R0 may have a narrow peak in the parameter, though no rate has one."""
         return False
 
+    def needs_full_scan(self, model: Own, parameter: str) -> bool:
+        """Whether a search for thresholds must solve at every value, however gentle the rates."""
+        return self.can_spike(model, parameter)
+
     def reduction(self, model: Own, values: Mapping[str, Array]) -> Reduction | None:
         """A reduced model for the points at which the parameters take these values."""
         return None

@@ -15,11 +15,7 @@ from .calibration import TARGETS, stated_target
 from .capabilities import Capabilities
 from .parameter import check_name, parameter
 from .rate import RateInfo, python_tree
-from .schema import (
-    Formula,
-    ModelSpec,
-    validated,
-)
+from .schema import Formula, ModelSpec, validated
 from .writing import plain
 
 _NO_SEASON = (

@@ -102,6 +102,11 @@ class Model(CompiledModel):
         return 1.0
 
     @property
+    def extents(self) -> dict[str, float]:
+        """The variables that run from 0 to an end, such as x and t, each with that end."""
+        return {"x": self.length, "y": self.length} | ({"t": self.period} if self.period else {})
+
+    @property
     def breaks(self) -> tuple[float, ...]:
         return ()
 

@@ -54,6 +54,14 @@ def _scaled(found: Estimate, scale: Scale, tol: float) -> Estimate:
     return replace(scaled, error=short.error, warnings=(*short.warnings, *found.warnings))
 
 
+def is_undone(model: Model, parameter: str) -> bool:
+    """Whether the calibration makes up for the parameter, so that R0 does not depend on it."""
+    stated = model.calibration
+    if stated is None or stated.target != "r0" or model.parameters[parameter].baseline is not None:
+        return False
+    return "calibration.r0" not in model.users(parameter) and model.baseline() == model
+
+
 def scaling(model: Model, parameter: str) -> Scaling | None:
     """The law by which R0 follows a parameter that only multiplies the births."""
     if model.calibration is None:

@@ -24,3 +24,7 @@ class Cells(Kind[CellModel]):
     scaling = staticmethod(shortcuts.scaling)
     reduction = staticmethod(reduction)
     can_spike = staticmethod(shortcuts.can_spike)
+
+    def needs_full_scan(self, model: CellModel, parameter: str) -> bool:
+        """The peaks in flow and diffusion lie where the flow turns or a rate changes manyfold."""
+        return False

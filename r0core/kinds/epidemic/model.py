@@ -12,9 +12,7 @@ from ...model.curves import Curve
 from ...model.rate import Rate
 from ...model.units import DAYS
 from ...model.writing import plain
-from .age_data import (
-    Setting,
-)
+from .age_data import Setting
 from .compiling import CompiledEpidemic
 from .contacts import total_contacts
 from .disease_free import DiseaseFree
@@ -72,6 +70,10 @@ class EpidemicModel(CompiledEpidemic):
             simulation=True,
             infection_age=timed,
         )
+
+    @property
+    def extents(self) -> dict[str, float]:
+        return super().extents | ({"tau": self.infection_length} if self.infection_length else {})
 
     @property
     def stages(self) -> Stages:

@@ -78,5 +78,9 @@ class Flows(Kind[FlowModel]):
         """A parameter that moves the disease-free state may carry it across a switch and back."""
         return parameter in model.network.state_parameters and model.network.switches_on_state
 
+    def needs_full_scan(self, model: FlowModel, parameter: str) -> bool:
+        """A flow's formula says little without the state, and only seasons make a solve dear."""
+        return model.period is None or self.can_spike(model, parameter)
+
     def forget(self) -> None:
         forget_states()

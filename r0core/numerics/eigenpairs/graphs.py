@@ -32,8 +32,14 @@ def strong_blocks(matrix: Array) -> list[Indices]:
 
 def irreducible_blocks(matrix: Array) -> list[Indices]:
     """The blocks that reproduce themselves, by their first index. One has the spectral radius."""
-    blocks = (b for b in strong_blocks(matrix) if len(b) > 1 or matrix[b[0], b[0]])
-    return sorted(blocks, key=lambda block: block[0])
+    links = matrix != 0
+    if links.all():
+        return [np.arange(len(links))]
+    # Often most indices feed nothing or are fed by nothing, and so lie on no cycle.
+    live = np.flatnonzero(links.any(axis=0) & links.any(axis=1))
+    blocks = (live[block] for block in strong_blocks(matrix[np.ix_(live, live)]) if block.size)
+    cyclic = (block for block in blocks if len(block) > 1 or links[block[0], block[0]])
+    return sorted(cyclic, key=lambda block: block[0])
 
 
 def in_order(count: int, links: Collection[tuple[int, int]]) -> list[list[int]]:

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import r0core
+from r0core.sweeps.smoothness import thinned
 from tests.r0core.analysis.known import REFERENCE, two_strains, with_r0
 
 HUMP = REFERENCE["A3.1_with_mu_50"]
@@ -66,6 +67,60 @@ def test_the_roots_of_a_random_polynomial(seed):
     found = r0core.thresholds(with_r0(f"1 + {product}"), "a")
     assert (np.abs(np.subtract(found, sorted(roots))) <= found.errors).all()
     assert found.rising == (False, True, False, True)
+
+
+@pytest.mark.parametrize("background", [0, 1])
+def test_a_moving_window_is_seen_to_pass_a_narrow_group(background):
+    # R0 is 0.5, and rises by 1 as the window comes to cover the ages 0.41 to 0.42.
+    model = r0core.EpidemicModel(
+        length=1,
+        ageing=False,
+        parameters={"a": {"value": 0, "min": 0, "max": 0.9}},
+        susceptibility="100 * (0.41 < x < 0.42)",
+        transmission=f"0.5 + (a < x < a + 0.02) + {background} * 9 * (x > 0.5)",
+        removal=1,
+    )
+    assert r0core.thresholds(model, "a") == pytest.approx([0.395, 0.415], rel=1e-9)
+
+
+def test_the_peak_where_the_flow_turns_is_found():
+    model = r0core.CellModel(
+        length=1,
+        parameters={"c": {"value": 0, "min": -1, "max": 1.7}},
+        velocity="c",
+        diffusion=1e-5,
+        division="0.9 + 5 * exp(-((x - 0.5) / 0.01)^2)",
+        death=1,
+    )
+    low, high = r0core.thresholds(model, "c")
+    assert low == pytest.approx(-high, rel=1e-7)
+    assert r0core.solve(model.with_parameters(c=high)).r0 == pytest.approx(1, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("preset", "name"), [("A3.1", "D"), ("rainy-season", "peak"), ("hiv", "delay")]
+)
+def test_gentle_rates_need_few_values_of_the_scan(preset, name):
+    model = r0core.load(preset)
+    slider = model.parameters[name]
+    scan = (np.geomspace if slider.scale == "log" else np.linspace)(slider.min, slider.max, 257)
+    taken = thinned(model, name, scan)
+    assert 17 <= len(taken) <= 33 and (taken[0], taken[-1]) == (scan[0], scan[-1])
+
+
+def test_what_a_calibration_undoes_counts_once_a_measure_is_on():
+    model = r0core.EpidemicModel(
+        length=1,
+        ageing=False,
+        parameters={"g": {"value": 1, "min": 0.1, "max": 5}, "u": {"value": 0, "baseline": 0}},
+        removal="g + u",
+        calibration={"r0": 2},
+    )
+    assert r0core.thresholds(model, "g").stretches == ((0.1, 5, "above"),)
+    assert r0core.elasticities(model)["g"] == 0
+    treated = model.with_parameters(u=1.5)  # R = 2g / (g + u)
+    assert r0core.thresholds(treated, "g") == pytest.approx([1.5], rel=1e-9)
+    assert r0core.elasticities(treated)["g"] == pytest.approx(0.6, rel=1e-7)
 
 
 def test_jumps_are_crossings_and_say_so():
