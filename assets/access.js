@@ -7,7 +7,6 @@
   function mendMenu(button) {
     if (button.tabIndex === 0) return;
     button.tabIndex = 0;
-    explorer.controls.show(); // takes note of it before the visitor can choose
     const label = button.closest("label")?.querySelector(".field-label");
     const parts = [label, button.querySelector(".dash-dropdown-trigger")].filter(Boolean);
     button.setAttribute("aria-labelledby", parts.map(idOf).join(" "));
@@ -24,13 +23,6 @@
   function mend() {
     document.querySelectorAll("button.dash-dropdown").forEach(mendMenu);
     document.querySelectorAll("label.dash-options-list-option[aria-selected]").forEach(mendChoice);
-    // Sliders are loaded late, and their thumbs have no name.
-    if (document.querySelector("[data-parameter] [role=slider]:not([aria-valuetext])")) {
-      explorer.controls.show();
-    }
-    for (const thumb of document.querySelectorAll("[data-label] [role=slider]:not([aria-label])")) {
-      thumb.setAttribute("aria-label", thumb.closest("[data-label]").dataset.label);
-    }
   }
 
   // A menu opens with the focus on its present choice, where typing would do nothing.

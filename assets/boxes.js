@@ -1,4 +1,4 @@
-// The text box of components/boxes.py. While someone types in it, nothing else may write to it.
+// The text box of components/drawn.py. While someone types in it, nothing else may write to it.
 // Dash's own input puts the cursor back a moment after each key, which reorders the digits
 // whenever the page is busy with an answer.
 (() => {

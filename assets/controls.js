@@ -9,7 +9,7 @@
   let dragged = null; // the control whose slider the pointer holds
   const key = (id) => (typeof id === "string" ? id : JSON.stringify(id));
   const own = (record, name) => (Object.hasOwn(record, name) ? record[name] : undefined);
-  const holder = (name) => document.querySelector(`[data-parameter="${CSS.escape(name)}"]`);
+  const SLIDER = "[data-parameter] [type=range]";
 
   /** The component with this id, or undefined. For one that is absent, Dash throws or gives the root. */
   function find(id) {
@@ -40,6 +40,19 @@
     adopt(id);
     if ("value" in props) shown.set(key(id), props.value);
     dash_clientside.set_props(id, props);
+    // Dash calls no callback for controls that arrive in this way.
+    const arrived = controlsIn(props.children);
+    for (const each of arrived) adopt(each);
+    if (arrived.length) setTimeout(show); // once they are drawn
+  }
+
+  /** The ids of the controls among these components. */
+  function controlsIn(children) {
+    return [children].flat().flatMap((child) => {
+      const { id, children: inner } = child?.props ?? {};
+      if (Object.keys(handlers).some((kind) => id?.[kind])) return [id];
+      return inner ? controlsIn(inner) : [];
+    });
   }
 
   function put(id, value) {
@@ -68,47 +81,33 @@
     return (name === "n" ? state.n : own(state.values, name)) ?? dataset.default;
   }
 
-  // Dash's thumb has no name, and its own value is only an index.
-  function nameThumbs() {
-    for (const thumb of document.querySelectorAll("[data-parameter] [role=slider]")) {
-      const control = thumb.closest("[data-parameter]");
-      thumb.setAttribute("aria-label", control.dataset.label);
-      thumb.setAttribute("aria-valuetext", brief(valueOf(control)));
-    }
-  }
-
   function show() {
     const state = explorer.state.get();
     if (!state) return;
     for (const control of document.querySelectorAll("[data-parameter]")) {
       const name = control.dataset.parameter;
       const value = valueOf(control);
+      const slider = control.querySelector(SLIDER);
+      slider.setAttribute("aria-valuetext", brief(value));
       if (control === dragged) {
         control.querySelector(".dash-input-element").value = brief(value);
         continue;
       }
       put({ box: name }, brief(value));
-      adopt({ slider: name });
       const number = explorer.boxes.number(value);
-      if (Number.isFinite(number)) {
-        put({ slider: name }, nearest(JSON.parse(control.dataset.stops), number));
-      }
+      if (Number.isFinite(number)) slider.value = nearest(JSON.parse(control.dataset.stops), number);
     }
-    for (const picker of ["model", "country"]) adopt({ picker });
     for (const [name, fallback] of defaults) {
       const value = own(state.options, name) ?? fallback;
       // A menu that starts empty is filled in by its view's job.
       if (value === null || value === undefined) continue;
       put({ option: name }, typeof fallback === "number" ? +value : value);
     }
-    nameThumbs();
     if (!dragged && mirrored !== state) write("state", { data: (mirrored = state) });
   }
 
   const handlers = {
     box: (name, text) => explorer.state.move(name, text ?? ""),
-    slider: (name, index) =>
-      explorer.state.move(name, JSON.parse(holder(name).dataset.stops)[index]),
     option: (name, value) => explorer.state.choose(name, value),
     picker(name, value) {
       if (value && !value.startsWith("(")) explorer.state.change({ [name]: value });
@@ -122,7 +121,7 @@
       const [[kind, name]] = Object.entries(id);
       // The values that Dash passes in can be older than our last write.
       const props = find(id)?.props;
-      if (!props || (kind === "slider" && holder(name) === dragged)) continue;
+      if (!props) continue;
       if (adopt(id)) arrived = true;
       else if (props.value !== shown.get(key(id))) {
         shown.set(key(id), props.value);
@@ -136,34 +135,24 @@
     return dash_clientside.no_update;
   };
 
-  // A callback on each move of a drag costs Dash more than the plots cost to draw. So the thumb is
-  // watched directly, and Dash hears of the value when the pointer lets go.
-  function followThumb() {
-    const index = +dragged.querySelector("[role=slider]").getAttribute("aria-valuenow");
-    const id = { slider: dragged.dataset.parameter };
-    if (index === shown.get(key(id))) return;
-    shown.set(key(id), index);
-    handlers.slider(id.slider, index);
+  function slide({ target }) {
+    if (!target.matches(SLIDER)) return;
+    const { parameter, stops } = target.closest("[data-parameter]").dataset;
+    explorer.state.move(parameter, JSON.parse(stops)[target.value]);
   }
 
-  const thumbWatcher = new MutationObserver(followThumb);
-
+  // A write through Dash costs more than the plots cost to draw, so it waits for the drag to end.
   function grab({ target }) {
-    dragged = target.closest(".dash-slider-root")?.closest("[data-parameter]") ?? null;
-    if (dragged)
-      thumbWatcher.observe(dragged, { subtree: true, attributeFilter: ["aria-valuenow"] });
+    dragged = target.closest(SLIDER)?.closest("[data-parameter]") ?? null;
   }
 
   function release() {
     if (!dragged) return;
-    followThumb();
-    thumbWatcher.disconnect();
-    const id = { slider: dragged.dataset.parameter };
     dragged = null;
-    write(id, { value: shown.get(key(id)) });
     show();
   }
 
+  document.addEventListener("input", slide);
   document.addEventListener("pointerdown", grab, true);
   for (const type of ["pointerup", "pointercancel"]) addEventListener(type, release);
 

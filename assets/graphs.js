@@ -1,4 +1,4 @@
-// The graph of components/graphs.py. Figures go straight to Plotly, a few between two frames, so
+// The graph of components/drawn.py. Figures go straight to Plotly, a few between two frames, so
 // that the first plot shows before the last is drawn and a newer figure replaces one that waits.
 (() => {
   const TURN_MS = 25; // drawing gives way to painting and to the hand after this long

@@ -14,7 +14,7 @@
   /** Controls that have their own use for the arrow keys, and for Home and End. */
   const USES_ARROWS =
     "input:not([type=checkbox], [type=file]), textarea, select, [contenteditable], " +
-    "[role=slider], [role=grid], .dash-dropdown, .dash-dropdown-content";
+    "[role=grid], .dash-dropdown, .dash-dropdown-content";
   /** What Escape closes before it ends the presentation. */
   const OPEN_MENU = ".dash-dropdown-content, details.menu[open]";
   /** @type {Record<string, number>} */

@@ -24,7 +24,11 @@
 
   function showView() {
     const { view, model, country } = state;
-    dash_clientside.set_props("view-wanted", { data: { view, model, country, turn: ++turns } });
+    const wanted = { view, model, country };
+    // The first view may have come with the page.
+    if (turns++ || JSON.stringify(wanted) !== JSON.stringify(explorer.settings.opened)) {
+      dash_clientside.set_props("view-wanted", { data: { ...wanted, turn: turns } });
+    }
     document.body.dataset.openView = view;
     document.title = `${explorer.settings.views[state.view]} · R0 Explorer`;
     for (const link of document.querySelectorAll("a[data-view]")) {
@@ -120,7 +124,7 @@
   };
   // A link that names a picture of the model shows it, also where that is under Explore's "More".
   callbacks.reveal = (names) => {
-    if (names.includes("Rates") && ["kernel", "rates"].includes(state.options["explore.show"])) {
+    if (names.includes("Rates") && ["kernel", "rates"].includes(state?.options["explore.show"])) {
       setTimeout(() => document.querySelector(".more:not([open]) > summary")?.click());
     }
     return dash_clientside.no_update;

@@ -97,7 +97,7 @@
     if (!(event.ctrlKey || event.metaKey) || event.altKey || !["z", "y"].includes(key)) return;
     // A box has the browser's own undo for its text.
     const target = /** @type {Element} */ (event.target);
-    if (target.matches("textarea, input:not([type=radio], [type=checkbox])")) return;
+    if (target.matches("textarea, input:not([type=radio], [type=checkbox], [type=range])")) return;
     event.preventDefault();
     if (key === "y" || event.shiftKey) step(future, past);
     else step(past, future);

@@ -88,7 +88,7 @@ class Drag:
 def drag(page: Page, preset: str = "A3.1", name: str = "D", moves: int = 60) -> Drag:
     """Drag a slider to the left, two pixels at a time, as fast as the browser takes the moves."""
     page.open(f"/?model={preset}")
-    thumb = page.find(f'[data-parameter="{name}"] [role=slider]')
+    thumb = page.find(f'[data-parameter="{name}"] [type=range]')
     hand = ActionChains(page.driver, duration=16).click_and_hold(thumb)
     for _ in range(moves):
         hand.move_by_offset(-2, 0)

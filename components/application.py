@@ -1,6 +1,7 @@
 """Puts the shell and the views together as a Dash app."""
 
 from dash import Dash
+from flask import request
 
 from . import jobs, shell
 from .loading import BundledDash
@@ -21,7 +22,7 @@ def create_app(prefix: str = "/") -> Dash:
         shared_storage=None,
         enable_mcp=False,
     )
-    app.layout = shell.layout(GROUPS, prefix)
+    app.layout = lambda: shell.layout(GROUPS, prefix, request.referrer if request else None)
     shell.register(app, VIEWS)
     jobs.register(app, shell.jobs_of(VIEWS))
     for view in VIEWS:

@@ -7,7 +7,7 @@ from typing import Any
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from .boxes import TextBox
+from .drawn import TextBox
 from .state import Change
 
 
@@ -49,9 +49,9 @@ def field(label: Any, control: Component, key: str) -> Component:
     )
 
 
-def option_box(label: Any, key: str, default: str = "") -> Component:
-    """A labelled text box for an option."""
-    return field(label, TextBox(option_id(key), default), key)
+def option_box(label: Any, key: str, default: str = "", *, hint: str = "") -> Component:
+    """A labelled text box for an option. It shows the `hint` while it is empty."""
+    return field(label, TextBox(option_id(key), default, hint), key)
 
 
 def option_menu(

@@ -39,7 +39,8 @@ class Props(dict[str, Any]):
 Updates = Mapping[str, Any]
 """By id: a panel's `Plot` or `Marks`, `Props`, a `change` for `CHANGE`, or else children.
 
-A callback whose inputs arrive among such children makes no initial call.
+A callback whose inputs arrive among such children makes no initial call. The controls of
+`controls.py` need none.
 """
 
 

@@ -19,6 +19,14 @@ _THEME = ASSETS / "theme.js"
 _PLOTLY = ASSETS / "vendor" / "plotly-cartesian.min.js"
 # With this first line Chromium compiles a script while it arrives, on another thread.
 _COMPILE_AT_ONCE = b"//# allFunctionsCalledOnLoad\n"
+# Plotly throws and catches errors as it starts, to learn what the browser can do. For the trace of
+# one, Chromium would parse the whole file again, three times over.
+_UNTRACED = b"""{
+const limit = Error.stackTraceLimit;
+Error.stackTraceLimit = 0;
+%b;
+Error.stackTraceLimit = limit;
+}"""
 # Dash always names its tables, which the page has none of, and a polyfill for older browsers than
 # the page's own scripts run in.
 _UNUSED = re.compile(r'<script src="[^"]*/(?:dash_table/|polyfill@)[^"]*"></script>')
@@ -72,7 +80,7 @@ class BundledDash(Dash):
         )
         self._bundles = {
             "theme.js": _THEME.read_bytes(),
-            "plotly.js": _COMPILE_AT_ONCE + _PLOTLY.read_bytes(),
+            "plotly.js": _COMPILE_AT_ONCE + _UNTRACED % _PLOTLY.read_bytes(),
             "page.css": _joined("*.css"),
             "page.js": _COMPILE_AT_ONCE + _joined("*.js"),
         }

@@ -8,8 +8,8 @@ from dash import ClientsideFunction, Dash, Input, State, html
 from dash.development.base_component import Component
 
 from .controls import action, attributes
+from .drawn import Graph
 from .figures import Figure, Trace
-from .graphs import Graph
 from .state import Scene
 
 

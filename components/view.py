@@ -56,6 +56,8 @@ class View:
     """
     record: Callable[[Scene], Record | None] | None = None
     """Puts the view in the full report and the script, unless it gives None. It solves nothing."""
+    stores: Sequence[str] = ()
+    """The ids of stores that stay on the page while the view is closed."""
 
 
 def only_where(applies: Callable[[Model], bool], job: Job) -> Job:

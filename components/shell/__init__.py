@@ -22,32 +22,36 @@ def jobs_of(views: Sequence[View]) -> list[jobs.Job]:
     return [*JOBS, *(only_where(view.applies, job) for view in views for job in view.jobs)]
 
 
-def layout(groups: Sequence[Sequence[View]], prefix: str) -> Component:
-    """The page, with room for one view."""
+def layout(groups: Sequence[Sequence[View]], prefix: str, address: str | None = None) -> Component:
+    """The page, with room for one view. `address` is that of the page, as far as it is known."""
+    views = [view for group in groups for view in group]
+    first = navigation.first_view(views, prefix, address)
     settings = {
         "prefix": prefix,
-        "views": {view.path: view.title for group in groups for view in group},
+        "views": {view.path: view.title for view in views},
         "model": DEFAULT_MODEL,
         "n": DEFAULT_N,
         "pins": MOST_PINS,
+        "opened": first and first.wanted,
     }
-    results = [headline.layout(), presenting.message(), html.Div(id="view")]
+    results = [headline.layout(), presenting.message(), html.Div(first and first.page, id="view")]
+    stores = STATE, CHANGE, *(name for view in views for name in view.stores)
     return html.Div(
         [
             action("Skip to the results", "skip", class_name="skip button"),
-            _bar(groups),
+            _bar(navigation.links(groups, first)),
             starts.layout(),
             sidebar.layout(),
             html.Main(results, id="main", tabIndex=-1),
             dcc.Store(id="settings", data=settings),
-            *(dcc.Store(id=name) for name in (STATE, CHANGE)),
-            *navigation.stores(),
+            *(dcc.Store(id=name) for name in stores),
+            *navigation.stores(first),
         ],
         className="shell",
     )
 
 
-def _bar(groups: Sequence[Sequence[View]]) -> Component:
+def _bar(links: Component) -> Component:
     tools = [
         action(None, "undo", aria_label="Undo", title="Undo (Ctrl+Z)", **_HISTORY_BUTTON),
         action(None, "redo", aria_label="Redo", title="Redo (Ctrl+Shift+Z)", **_HISTORY_BUTTON),
@@ -60,7 +64,7 @@ def _bar(groups: Sequence[Sequence[View]]) -> Component:
     return html.Header(
         [
             html.H1([html.Span("R₀", className="logo"), html.Span(" Explorer", className="name")]),
-            navigation.links(groups),
+            links,
             html.Div(tools, className="tools"),
         ],
         className="bar",
@@ -74,7 +78,7 @@ def register(app: Dash, views: Sequence[View]) -> None:
     export.register(app, views)
     app.clientside_callback(client("start"), Input("settings", "data"))
     app.clientside_callback(client("change"), Input(CHANGE, "data"), prevent_initial_call=True)
-    for kind in ("slider", "box", "picker"):
+    for kind in ("box", "picker"):
         app.clientside_callback(client("control"), Input({kind: ALL}, "value"))
     # Dash tells a callback that a view has brought its inputs only if it has an output elsewhere.
     unwritten = Output("settings", "clear_data")

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
+from urllib.parse import parse_qsl, urlsplit
 
 from dash import ALL, Dash, Input, Output, State, dcc, html, no_update, remount
 from dash.development.base_component import Component
@@ -13,24 +14,48 @@ from r0core import Model
 from ..controls import attributes, on_click
 from ..jobs import SECONDS, client
 from ..panels import card
-from ..state import Scene, change
+from ..state import DEFAULT_MODEL, Scene, change
 from ..view import View
 
 
-def links(groups: Sequence[Sequence[View]]) -> Component:
+class FirstView(NamedTuple):
+    """A view that comes with the page: what it was drawn for, and what `opened` gave."""
+
+    wanted: dict[str, str]
+    page: Component
+    drawn: list[Any]
+    hidden: dict[str, bool]
+
+
+def first_view(views: Sequence[View], prefix: str, address: str | None) -> FirstView | None:
+    """Explore for a preset, if the address names that. It spares the first plot a round trip."""
+    try:
+        url = urlsplit(address or "")
+    except ValueError:
+        return None
+    wanted = {"view": "", "model": dict(parse_qsl(url.query)).get("model", DEFAULT_MODEL)}
+    if url.path != prefix or wanted["model"] not in (preset.name for preset in r0core.presets()):
+        return None
+    page, drawn, hidden, _ = opened(views, wanted, None)
+    return FirstView(wanted, page, drawn, dict(zip((v.path for v in views), hidden, strict=True)))
+
+
+def links(groups: Sequence[Sequence[View]], first: FirstView | None) -> Component:
     """The navigation. It stays unseen until it is known which views apply, so that none jumps."""
 
     def link(view: View) -> Component:
-        place = attributes(data_view=view.path)
-        return html.A(view.title, href=f"./{view.path}", id={"link": view.path}, **place)
+        more = attributes(data_view=view.path, hidden=bool(first and first.hidden[view.path]))
+        return html.A(view.title, href=f"./{view.path}", id={"link": view.path}, **more)
 
     parts = [html.Div([link(view) for view in group]) for group in groups]
-    return html.Nav(parts, id="views", className="unknown", **attributes(aria_label="Views"))
+    status = "" if first else "unknown"
+    return html.Nav(parts, id="views", className=status, **attributes(aria_label="Views"))
 
 
-def stores() -> list[Component]:
+def stores(first: FirstView | None) -> list[Component]:
     """What assets/state.js asks for, what is drawn, and which request it was drawn for."""
-    return [dcc.Store(id=f"view-{part}") for part in ("wanted", "drawn", "answered")]
+    drawn = dcc.Store(id="view-drawn", data=first and first.drawn)
+    return [dcc.Store(id="view-wanted"), drawn, dcc.Store(id="view-answered")]
 
 
 def _refusal(view: View) -> Component:

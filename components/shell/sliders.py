@@ -5,13 +5,13 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from dash import dcc, html
+from dash import html
 from dash.development.base_component import Component
 
 from r0core import Parameter
 
-from ..boxes import TextBox
 from ..controls import attributes, message_slot
+from ..drawn import Slider, TextBox
 from ..jobs import target
 from ..state import DEFAULT_N, MOST_N
 from ..symbols import GLOSSARY, symbol
@@ -72,6 +72,8 @@ def _control(
     """assets/controls.js reads the data attributes: the slider's value is an index of `values`."""
     box = {"box": name}
     rest = about.removeprefix(f"{short} ")  # not "latent latent period"
+    name_in_full = f"{short} {rest}".strip()
+    place = int(np.argmin(np.abs(np.subtract(values, value))))
     words = html.Label(
         [html.Span(f"{short} ", className="unseen"), rest], htmlFor=target(box), title=about
     )
@@ -79,22 +81,13 @@ def _control(
         [
             html.Div([label, " ", words], className="parameter-name"),
             TextBox(box, exact(value)),
-            dcc.Slider(
-                0,
-                len(values) - 1,
-                1,
-                value=int(np.argmin(np.abs(np.subtract(values, value)))),
-                id={"slider": name},
-                marks=None,
-                updatemode="mouseup",  # assets/controls.js follows the drag itself
-                allow_direct_input=False,
-            ),
+            Slider(name_in_full, 0, len(values) - 1, 1, place),
             message_slot("n" if name == "n" else f"parameters.{name}"),
         ],
         className="parameter",
         **attributes(
             data_parameter=name,
-            data_label=f"{short} {rest}".strip(),
+            data_label=name_in_full,
             data_default=exact(value),
             data_stops=json.dumps(list(values)),
         ),

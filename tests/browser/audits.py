@@ -15,7 +15,7 @@ OVERFLOW = "return document.documentElement.scrollWidth - document.documentEleme
 # The arrow keys move within a group of radio buttons, so Tab needs to reach only one of them.
 WATCH_FOCUS = """
 const view = document.getElementById("view");
-const kinds = "a[href], button, input, select, textarea, summary, [role=slider]";
+const kinds = "a[href], button, input, select, textarea, summary";
 const group = (each) => (each.type === "radio" ? each.closest("[role=group], fieldset") : each);
 const controls = [...view.querySelectorAll(kinds)].filter(
   (each) => each.checkVisibility({ visibilityProperty: true })

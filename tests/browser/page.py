@@ -30,7 +30,7 @@ SETTLED = """
 const view = window.explorer?.state?.get()?.view;
 if (view === undefined || document.body.dataset.computing !== "false") return false;
 const title = explorer.settings.views[view].toLowerCase();
-if (![`.view-${title}`, "[role=slider]"].every((css) => document.querySelector(css))) return false;
+if (![`.view-${title}`, "[type=range]"].every((css) => document.querySelector(css))) return false;
 if ([...document.querySelectorAll(".job")].some((slot) => !slot.firstChild)) return false;
 const drawn = ({ figure, panel }) => !figure || panel.querySelector(".js-plotly-plot .main-svg");
 return explorer.graphs.idle() && [...explorer.plots.all().values()].every(drawn);
@@ -158,7 +158,7 @@ class Page:
 
     def press(self, name: str, *keys: str) -> None:
         """Move a slider with the keyboard."""
-        thumb = self.find(f'[data-parameter="{name}"] [role=slider]')
+        thumb = self.find(f'[data-parameter="{name}"] [type=range]')
         self._and_settle(lambda: thumb.send_keys(*keys))
 
     def choose(self, selector: str, words: str) -> None:

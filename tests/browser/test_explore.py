@@ -58,11 +58,12 @@ def test_n_moves_the_polynomial_and_not_the_headline(page):
 def test_a_drag_repaints_on_the_way_and_ends_on_the_final_value(page):
     page.visit("/?model=A3.1")
     before = page.r0(), page.traces("eigenfunctions")["φ"]
-    thumb = page.find('[data-parameter="D"] [role=slider]').rect
+    slider = page.find('[data-parameter="D"] [type=range]')
+    track, along = slider.rect, int(slider.get_property("value")) / int(slider.get_property("max"))
 
     # Selenium lets go of the button between two chains of actions.
     def mouse(kind, left):
-        place = {"x": thumb["x"] + 8 - left, "y": thumb["y"] + 8}
+        place = {"x": track["x"] + along * track["width"] - left, "y": track["y"] + 12}
         event = {"type": f"mouse{kind}", "button": "left", "clickCount": 1, **place}
         page.driver.execute_cdp_cmd("Input.dispatchMouseEvent", event)
 

@@ -111,7 +111,7 @@ def test_a_presentation_uncovers_each_answer_beside_its_plot_and_goes_on_to_the_
     page.until(lambda: "It infects 50% of the town" in page.text("#herd-immunity .sentence"))
 
     # A slider keeps the arrow keys, and a remote control still turns the page.
-    page.find(".lesson-slider [role=slider]").send_keys(Keys.RIGHT)
+    page.find(".lesson-slider [type=range]").send_keys(Keys.RIGHT)
     page.until(lambda: page.text("#herd-r0") == "2.55")
     assert page.text("#presenting-place") == "5 / 6"
     keys(page, Keys.PAGE_DOWN * 3)

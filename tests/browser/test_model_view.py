@@ -57,7 +57,7 @@ def test_a_rate_is_edited_mistyped_reloaded_and_mended(page):
 
     enter(page, "rates/death", "kill * x^2", Keys.ENTER)
     press(page, "Make it a parameter")
-    page.find('[data-parameter="kill"] [role=slider]')
+    page.find('[data-parameter="kill"] [type=range]')
     settle(page)
     page.set("kill", 3)
     gives(page, r0core.solve(r0core.from_dict(document)).r0)

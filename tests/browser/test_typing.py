@@ -82,13 +82,13 @@ def test_digits_stay_in_order_in_a_views_boxes(slow_page, view):
 
 def test_a_decimal_comma_and_a_per_cent_sign_are_understood(page):
     page.visit("/?model=A3.1&D=0.5")
-    expected, thumb = page.r0(), '[data-parameter="D"] [role=slider]'
-    place = page.find(thumb).get_attribute("aria-valuenow")
+    expected, thumb = page.r0(), '[data-parameter="D"] [type=range]'
+    place = page.find(thumb).get_property("value")
     for text in "0,5", "50%":
         page.set("D", 20)
         page.set("D", text)
         assert (page.r0(), page.value("D")) == (expected, 0.5)
-        assert page.find(thumb).get_attribute("aria-valuenow") == place
+        assert page.find(thumb).get_property("value") == place
     page.set("D", "1,000")
     assert "could mean two numbers" in page.text('[data-message="parameters.D"]')
 

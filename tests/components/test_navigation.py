@@ -1,6 +1,8 @@
+import pytest
 from dash import no_update
 
 import r0core
+from r0dash import create_app
 from r0dash.packing import pack
 from r0dash.shell.navigation import opened
 from r0dash.views import VIEWS, contour
@@ -26,3 +28,20 @@ def test_a_view_is_drawn_again_only_when_its_outline_changes():
     assert opened(VIEWS, {"view": "", "model": "no such model"}, drawn)[0] is no_update
     assert opened(VIEWS, {"view": "", "model": "childhood"}, drawn)[0] is not no_update
     assert opened(VIEWS, {"view": contour.VIEW.path, "model": "A3.1"}, drawn)[0] is not no_update
+
+
+@pytest.mark.parametrize(
+    ("address", "comes"),
+    [
+        ("/r0/", True),
+        ("/r0/?model=flu&R=2", True),
+        ("/r0/contour?model=flu", False),
+        (f"/r0/?model={BARE}", False),
+        ("/r0/?model=none", False),
+        ("[", False),
+    ],
+)
+def test_explore_of_a_preset_comes_with_the_page(address, comes):
+    client = create_app("r0").server.test_client()
+    page = client.get("/r0/_dash-layout", headers={"Referer": f"http://localhost{address}"})
+    assert page.status_code == 200 and ("view-explore" in page.text) is comes

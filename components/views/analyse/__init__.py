@@ -96,7 +96,6 @@ VIEW = View(
         uncertainty.study,
         uncertainty.ghosts,
     ],
-    register=intervals.register,
     outline=lambda model: [
         _has_places(model),
         number_name(model),

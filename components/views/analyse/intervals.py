@@ -2,14 +2,14 @@
 
 import re
 
-from dash import Dash, Input, html
+from dash import html
 from dash.development.base_component import Component
 
 from r0core import Distribution, Model, ModelError, Parameter
 
 from ... import entries
-from ...controls import option_box, option_id
-from ...jobs import Updates, client, job
+from ...controls import option_box
+from ...jobs import Updates, job
 from ...naming import number_name
 from ...panels import card
 from ...state import Scene
@@ -91,12 +91,6 @@ def seed(scene: Scene) -> int:
     return entries.whole_number(scene.option(_SEED, 0), _SEED, 0, 10**9)
 
 
-def _box(label: object, key: str, default: str) -> Component:
-    box = option_box(label, key)
-    box[option_id(key)].placeholder = default
-    return box
-
-
 @job("intervals", reads=(), lane="controls")
 def form(scene: Scene) -> Updates:
     model = scene.base
@@ -109,22 +103,18 @@ def form(scene: Scene) -> Updates:
         words = f"The model gives no intervals, so {_TRIAL} stands in until you set your own."
     # The model's own numbers move with the sliders, so they are listed under the boxes instead.
     shown = {name: text if text in (_FIXED, _TRIAL) else _OWN for name, text in texts.items()}
-    boxes = [_box(heading(model, name), _key(name), text) for name, text in shown.items()]
+    boxes = [
+        option_box(heading(model, name), _key(name), hint=text) for name, text in shown.items()
+    ]
     return {
         "intervals": [
             html.P(
                 f"{words} {_HINT} Grey text is the default, which moves with its slider.",
                 className="sentence page-only",
             ),
-            html.Div([*boxes, _box("Seed", _SEED, "0")], className="boxes page-only"),
+            html.Div([*boxes, option_box("Seed", _SEED, hint="0")], className="boxes page-only"),
         ]
     }
-
-
-def register(app: Dash) -> None:
-    """Have each new set of boxes tied to the state."""
-    arrival = Input("intervals", "children")
-    app.clientside_callback(client("adoptIntervals"), arrival, prevent_initial_call=True)
 
 
 def layout() -> Component:

@@ -8,6 +8,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from ...controls import attributes, on_click, option_id
+from ...drawn import Slider
 from ...jobs import Job, Props
 from ...state import Change, Scene
 from ...symbols import GLOSSARY, explained
@@ -93,21 +94,11 @@ def slider(
     value: float,
     reading: Component | None = None,
 ) -> Component:
-    """A slider for the option `key`. assets/access.js names its thumb."""
-    control = dcc.Slider(
-        low,
-        high,
-        step,
-        value=value,
-        id=option_id(key),
-        marks=None,
-        updatemode="drag",
-        allow_direct_input=False,
-    )
+    """A slider for the option `key`."""
+    control = Slider(label, low, high, step, value, id=option_id(key))
     return html.Div(
         [html.Span([label, reading], className="field-label"), control],
         className="lesson-slider",
-        **attributes(data_label=label),
     )
 
 

@@ -52,8 +52,6 @@ def _layout() -> Component:
 
 
 def _register(app: Dash) -> None:
-    # These stay when the view closes, so that an edit made just before that still arrives.
-    app.layout.children.extend([dcc.Store(id=_REQUEST), dcc.Store(id=_REPLY)])
     once = {"prevent_initial_call": True}
     app.callback(Output(_REPLY, "data"), Input(_REQUEST, "data"), **once)(requests.answer)
     app.clientside_callback(client("edited"), Input(_REPLY, "data"), **once)
@@ -70,4 +68,5 @@ VIEW = View(
     _layout,
     jobs=[form, pictures, upload.preview, equations.preview],
     register=_register,
+    stores=(_REQUEST, _REPLY),  # so that an edit made just before leaving still arrives
 )

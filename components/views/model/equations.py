@@ -6,9 +6,9 @@ from dash.development.base_component import Component
 import r0core
 from r0core import ModelError
 
-from ...boxes import TextBox
 from ...controls import attributes
 from ...diagram import diagram
+from ...drawn import TextBox
 from ...jobs import Props, Updates, job
 from ...panels import card
 from ...state import Scene
