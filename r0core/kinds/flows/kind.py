@@ -4,8 +4,6 @@ from collections.abc import Sequence
 from importlib import resources
 from typing import Any
 
-import numpy as np
-
 from ...formulas.structure import scaling_factor
 from ...numerics.eigenpairs.estimate import Estimate
 from ..kind import Kind
@@ -36,8 +34,7 @@ class Flows(Kind[FlowModel]):
         fineness: int = 1,
     ) -> NextGeneration:
         linear = linearise(model.vector_field())
-        shifted = linear.V + shift * np.eye(len(linear.V))
-        return MatrixPair(linear.F, shifted, {"compartment": model.compartments})
+        return MatrixPair(linear.F, linear.shifted(shift), {"compartment": model.compartments})
 
     def estimate(
         self,

@@ -42,6 +42,15 @@ class Linearisation:
     v_error: Array
     warnings: tuple[str, ...]
 
+    def shifted(self, shift: float) -> Array:
+        """V + shift. A dead end that empties slowly must not hide how fast the infections fall."""
+        if not shift:
+            return self.V
+        infects_later = (self.F @ pattern(self.F, self.V).reaches).any(axis=0)
+        spared = ~infects_later & (shift < 0) & infects_later.any()
+        shifted: Array = self.V + np.diag(np.where(spared, 0.0, shift))
+        return shifted
+
 
 def linearise(field: VectorField) -> Linearisation:
     """Raises `ModelError`, naming the flow, if an assumption fails."""
@@ -136,7 +145,7 @@ class _NextGeneration(NamedTuple):
 def _next_generation(linear: Linearisation, shift: float) -> _NextGeneration | None:
     """F(V + shift)⁻¹ with a bound on each entry's error. None if the inverse is not positive."""
     F, size = linear.F, len(linear.F)
-    V = linear.V + shift * np.eye(size) if shift else linear.V
+    V = linear.shifted(shift)
     shape = pattern(F, V)
     times = residence(V, shape.reaches)
     if times is None:

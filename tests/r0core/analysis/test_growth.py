@@ -54,3 +54,16 @@ def test_making_the_immune_share_immune_brings_r0_to_one():
 def test_no_immunity_is_needed_below_one_and_cells_have_none():
     assert r0core.immune_share(with_r0("0.9")) == (0, 0)
     assert r0core.immune_share(r0core.load("A1")) is None
+
+
+@pytest.mark.parametrize("seasons", [{}, {"period": 365}])
+def test_a_slow_dead_end_among_the_flows_does_not_hide_the_decline(seasons):
+    model = r0core.FlowModel(
+        infected=["I", "H"],
+        start={"S": 1},
+        flows={"S -> I": "0.1 * S * I", "I -> H": "0.2 * I", "H ->": "0.01 * H"},
+        **seasons,
+    )
+    assert r0core.growth_rate(model) == pytest.approx(0.1 - 0.2, rel=1e-8)
+    falling = model.with_calibration(growth_rate=-0.05)
+    assert r0core.solve(falling).r0 == pytest.approx(0.15 / 0.2, rel=1e-8)
