@@ -29,6 +29,10 @@ def at_risk(model: EpidemicModel, states: States) -> AtRisk:
     classes = slice(2 if shares[1].any() else 1)
     waning = [model.rate("waning", index) for index in range(len(model.groups))]
     turnover = model.ageing_speed / model.length + max(float(rate(x).mean()) for rate in waning)
+    # A vaccine that wanes gives back those whom it has reached.
+    turnover += max(
+        float((each.waning(x) * (1 - each.missed(x))).mean()) for each in population.immunity
+    )
     return AtRisk(
         group,
         shares[classes, group],

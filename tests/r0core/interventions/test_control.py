@@ -201,3 +201,15 @@ def test_births_during_the_outbreak_are_warned_of():
     plan = r0core.control(r0core.load("childhood"), doses=0.05, efficacy=0.8, minimise="infections")
     assert "a simulation will show more" in plan.warnings[0]
     assert 1.01 < r0core.simulate(plan.applied(), seed_share=1e-8).infections[-1] / plan.value < 1.1
+
+
+def test_a_final_size_warns_of_a_vaccine_that_wanes_during_the_outbreak():
+    def plan(**vaccine):
+        model = r0core.EpidemicModel(
+            length=80, ageing=False, contact=0.6, removal=0.2, vaccine={"efficacy": 1, **vaccine}
+        )
+        return r0core.control(model, doses=0.1, minimise="infections")
+
+    # 40% are protected, and 2% of them lose it on each of a generation's 5 days.
+    assert "renew 4% of the susceptibles" in plan(coverage=0.4, waning=0.02).warnings[0]
+    assert plan(coverage=0.4).warnings == ()
