@@ -33,6 +33,7 @@ from .output import (
     progress_bar,
     remark,
     say,
+    title_and_values,
 )
 
 _EXAMPLE = "beta=5:20"
@@ -239,9 +240,7 @@ def _digits(value: float, error: float, most: int) -> str:
 
 def _print_numbers(found: _Analysis) -> None:
     model, rate, unit = found.model, found.growth, found.model.time_unit
-    values = ", ".join(f"{name} = {value:.15g}" for name, value in model.values.items())
-    say(*filter(None, [model.title, values]))
-    say(*headline(found.result))
+    say(*title_and_values(model), *headline(found.result))
     if model.has_measures:
         say("All that follows is about R, the number with the measures at their present values.")
     if found.growth_failed:

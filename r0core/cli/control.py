@@ -5,16 +5,16 @@ from typing import Any
 
 import click
 
-from ..errors import ModelError
 from ..interventions.allocation import Allocation, allocate
+from ..interventions.targets import age_targets
 from ..interventions.type_numbers import TypeNumber, type_numbers
 from ..model.model import Model
 from ..solving.digits import supported_digits
 from ..solving.solve import solve
-from .options import json_option, model_argument, number
-from .output import headline, print_json, print_table, remark, say
+from .options import blaming_flags, json_option, model_argument, number
+from .output import headline, print_json, print_table, public_fields, remark, say
 
-_FLAGS = ("target", "doses", "efficacy", "minimise")
+_FLAGS = {key: f"--{key}" for key in ("target", "doses", "efficacy", "minimise")}
 
 
 @click.command()
@@ -40,17 +40,13 @@ def control(
         raise click.UsageError("--efficacy, --minimise and --model need --doses.")
     if (target is not None and doses is not None) or (plan["as_model"] and as_json):
         raise click.UsageError("Give only one of --target and --doses, and of --model and --json.")
-    try:
+    with blaming_flags(_FLAGS):
         if doses is None:
             _report_targets(model, target, as_json=as_json)
         else:
             efficacy = 1.0 if plan["efficacy"] is None else plan["efficacy"]
             found = allocate(model, doses, efficacy, plan["minimise"] or "r")
             _report_plan(model, found, as_json=as_json, as_model=plan["as_model"])
-    except ModelError as error:
-        if error.key not in _FLAGS:
-            raise
-        raise ModelError(error.reason, f"--{error.key}") from None
 
 
 def _per_cent(share: float, error: float) -> str:
@@ -88,19 +84,17 @@ def _report_plan(model: Model, found: Allocation, *, as_json: bool, as_model: bo
     if as_model:
         click.echo(found.applied().to_toml().rstrip("\n"))
     elif as_json:
-        keys = {key: value for key, value in vars(found).items() if not key.startswith("_")}
         rules = {name: plan._asdict() for name, plan in found.rules.items()}
         more = {"rules": rules, "least_supply": found.least_supply, "parameters": model.values}
-        print_json(keys | more)
+        print_json(public_fields(found) | more)
     else:
         _print_plan(model, found)
 
 
 def _print_plan(model: Model, found: Allocation) -> None:
     say(*filter(None, [model.title]), *headline(solve(model)), "", "The best plan found:")
-    ends = [f":{age:g}" for age in found.bands[1:]] + ["+"]
-    bands = zip(found.bands, ends, found.people, found.coverage, strict=True)
-    rows = [(f"{age:g}{end}", f"{size:6.1%}", f"{share:6.1%}") for age, end, size, share in bands]
+    bands = zip(age_targets(found.bands), found.people, found.coverage, strict=True)
+    rows = [(ages, f"{size:6.1%}", f"{share:6.1%}") for ages, size, share in bands]
     print_table([("ages", "people", "coverage"), *rows])
     plans = {"best found": (found.r, found.value)}
     plans |= {name: (plan.r, plan.value) for name, plan in found.rules.items()}

@@ -10,14 +10,13 @@ import click
 from ..data import CaseData, SeroData, read_cases, read_serosurvey
 from ..data.dates import ORDERS
 from ..data.incidence import MISSING, TOTALS
-from ..errors import ModelError
 from ..fitting import fit as fitting
 from ..fitting.cases import CaseFit
 from ..fitting.serosurvey import SeroFit
 from ..model.model import Model
 from .files import FILE, read_file, reader_options
-from .options import json_option, model_argument
-from .output import print_json, print_table, remark, say
+from .options import blaming_flags, json_option, model_argument
+from .output import print_json, print_table, public_fields, remark, say
 
 _FOR_CASES = {"totals", "dates", "missing", "date_column"}
 _FLAGS = {"first": "--from", "last": "--to", "cases": "--cases", "serosurvey": "--serosurvey"}
@@ -58,7 +57,7 @@ def fit(
         raise click.UsageError(f"--{min(stray).replace('_', '-')} is only for {needed}.")
     data: CaseData | SeroData
     found: CaseFit | SeroFit
-    try:
+    with blaming_flags(_FLAGS):
         if cases is not None and serosurvey is None:
             data = read_file(read_cases, cases, given)[0]
             found = fitting.fit(model, cases=data, first=first, last=last)
@@ -69,18 +68,13 @@ def fit(
             summary, lines = _of_sera(found)
         else:
             raise click.UsageError("Give --cases, perhaps with --from and --to, or --serosurvey.")
-    except ModelError as error:
-        if error.key not in _FLAGS:
-            raise
-        raise ModelError(error.reason, _FLAGS[error.key]) from None
     remark("Warning", *found.warnings)
     remark("Note", *data.notes, *found.notes)
     if as_model:
         click.echo(found.applied().to_toml().rstrip("\n"))
     elif as_json:
-        keys = {key: value for key, value in vars(found).items() if not key.startswith("_")}
         notes = (*data.notes, *found.notes)
-        print_json(keys | summary | {"notes": notes, "parameters": model.values})
+        print_json(public_fields(found) | summary | {"notes": notes, "parameters": model.values})
     else:
         say(*filter(None, [model.title]))
         print_table(lines, indent="")

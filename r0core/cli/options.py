@@ -1,7 +1,8 @@
 """The arguments and options that commands share."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import click
@@ -35,6 +36,17 @@ def assignment(text: str, example: str) -> tuple[str, str]:
     if not (name and given):
         raise click.BadParameter(f"{quoted(text)} should look like {example}.")
     return name, given
+
+
+@contextmanager
+def blaming_flags(flags: Mapping[str, str]) -> Iterator[None]:
+    """An error about one of the library's arguments names its flag instead."""
+    try:
+        yield
+    except ModelError as error:
+        if error.key is None or error.key not in flags:
+            raise
+        raise ModelError(error.reason, flags[error.key]) from None
 
 
 def _settings(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[str, float]:

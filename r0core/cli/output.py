@@ -38,6 +38,11 @@ def error_bound(error: float) -> str:
     return f"{float(Context(1, ROUND_CEILING).create_decimal(repr(float(error)))):.1g}"
 
 
+def title_and_values(model: Model) -> list[str]:
+    values = ", ".join(f"{name} = {value:.15g}" for name, value in model.values.items())
+    return [line for line in (model.title, values) if line]
+
+
 def headline(result: Result) -> list[str]:
     """The number's lines. It is called R where measures change it, and R0 only without them."""
     digits = supported_digits(result.r0, result.error)
@@ -73,6 +78,10 @@ def print_table(rows: Sequence[Sequence[str]], indent: str = "  ") -> None:
     """Print aligned columns."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     say(*((indent + "  ".join(map(str.ljust, row, widths))).rstrip() for row in rows))
+
+
+def public_fields(found: object) -> dict[str, Any]:
+    return {key: value for key, value in vars(found).items() if not key.startswith("_")}
 
 
 def print_json(document: Mapping[str, Any]) -> None:

@@ -4,13 +4,13 @@ from typing import Any
 
 import click
 
-from ..errors import ModelError, quoted
+from ..errors import quoted
 from ..model.model import Model
 from ..simulation import simulate as simulating
 from ..simulation.refining import TOLERANCE
 from ..simulation.result import AttackRates, Simulation
 from ..simulation.timeline import ALL_CONTACTS, Change
-from .options import assignment, json_option, model_argument, number
+from .options import assignment, blaming_flags, json_option, model_argument, number
 from .output import print_csv, print_json, remark
 
 _SETTINGS = (
@@ -102,12 +102,8 @@ def _changes(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> l
 @json_option
 def simulate(model: Model, as_json: bool, **settings: Any) -> None:
     """Follow the population or the epidemic from a small seed, as CSV."""
-    try:
+    with blaming_flags(_FLAGS):
         run = simulating.simulate(model, **settings)
-    except ModelError as error:
-        if error.key not in _FLAGS:
-            raise
-        raise ModelError(error.reason, _FLAGS[error.key]) from None
     remark("Warning", *run.warnings)
     remark("Note", *run.notes)
     if as_json:

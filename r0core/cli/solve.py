@@ -14,7 +14,7 @@ from ..solving.digits import supported_digits
 from ..solving.result import Result
 from ..solving.seasons.generation import Seasons
 from .options import degree_option, json_option, model_argument
-from .output import error_bound, headline, print_json, print_table, remark, say
+from .output import error_bound, headline, print_json, print_table, remark, say, title_and_values
 
 
 @click.command()
@@ -85,9 +85,7 @@ def _classical(model: Model, tol: float) -> Result | None:
 
 
 def _print_numbers(model: Model, adaptive: Result, asked: Result, classical: Result | None) -> None:
-    values = ", ".join(f"{name} = {value:.15g}" for name, value in model.values.items())
-    say(*filter(None, [model.title, values]))
-    say(*headline(adaptive))
+    say(*title_and_values(model), *headline(adaptive))
     if np.isfinite(adaptive.r0):
         say(f"Error bound: {error_bound(adaptive.error)}")
     if asked.n is not None:

@@ -16,8 +16,6 @@ from .output import calibration_remark, print_csv, print_json, progress_bar, rem
 
 _EXAMPLE = "beta=0.1:30:100, D=1e-6:100:105:log or mu=1,10,50"
 _RESULTS = ("r0", "error")
-# The formulas that a baseline leaves out, or that state its value.
-_APART = ("calibration.", "vaccine.", "rates.immune", "rates.vaccination")
 
 
 def _values(text: str) -> list[float]:
@@ -55,11 +53,8 @@ def _axes(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict
 def _notes(model: Model, names: Iterable[str]) -> Iterator[str]:
     if model.has_measures:
         yield "r0 is R, the number with the measures. R0 is only its value with none."
-    undone = any(
-        model.parameters[name].baseline is None
-        and not all(key.startswith(_APART) for key in model.users(name))
-        for name in names
-    )
+    in_baseline = model.baseline().with_calibration().users
+    undone = any(model.parameters[name].baseline is None and in_baseline(name) for name in names)
     if undone and (held := calibration_remark(model)):
         yield held
 

@@ -36,9 +36,7 @@ def separate(tree: Node) -> tuple[Node, Node, Node, Node]:
 @lru_cache(maxsize=256)
 def as_function_of_x(tree: Node) -> Node:
     """`tree` with x in place of y."""
-    if "y" not in tree.names:
-        return tree
-    return Node(tree.op, tuple(map(as_function_of_x, tree.args)), tree.value if tree.args else "x")
+    return substituted(tree, {"y": name("x")})
 
 
 def substituted(tree: Node, trees: Mapping[str, Node]) -> Node:

@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -72,6 +73,11 @@ def _check_name(
         "as 5:20 or 65+.",
         "target",
     )
+
+
+def age_targets(bands: Sequence[float]) -> list[str]:
+    """The bands with these lower limits, written as `parse_target` reads them."""
+    return [*(f"{low:.15g}:{high:.15g}" for low, high in pairwise(bands)), f"{bands[-1]:.15g}+"]
 
 
 def parse_target(model: Model, text: object) -> Target:

@@ -22,7 +22,7 @@ from ..solving.solve import solve
 from .bands import check_infection, planning_bands
 from .reduction import Reduced, dominant, reduced
 from .seasonal import Reach, seasonal_reach, seasonal_states
-from .targets import Target, entered_labels, parse_target
+from .targets import Target, age_targets, entered_labels, parse_target
 
 # The relative error that rounding leaves in the small matrix.
 _ROUNDING = 1e-12
@@ -128,8 +128,7 @@ def _reaches(model: Model, parsed: list[Target]) -> list[Reach]:
 
 def _every_target(model: Model) -> list[str]:
     bands = planning_bands(model)
-    ends = [f":{age:.15g}" for age in bands[1:]] + ["+"]
-    ages = [f"{age:.15g}{end}" for age, end in zip(bands, ends, strict=True)] * (len(bands) > 1)
+    ages = age_targets(bands) if len(bands) > 1 else []
     states = seasonal_states(model, bands) if model.period else reduced(model, bands).states
     ways = [list(dict.fromkeys(names)) for names in entered_labels(states).values()]
     names = [name for members in ways if len(members) > 1 for name in members]

@@ -8,6 +8,16 @@ from .parameter import Parameter
 from .rate import RateInfo
 
 
+def symbols(parameters: Mapping[str, Parameter], taken: Collection[str]) -> dict[str, str]:
+    """The label of each parameter whose label is a symbol that stands for nothing else."""
+    labels = [item.label for item in parameters.values()]
+    return {
+        key: label
+        for key, label in zip(parameters, labels, strict=True)
+        if is_symbol(label) and labels.count(label) == 1 and label not in taken
+    }
+
+
 def rate_equations(
     formulas: Iterable[tuple[Node, RateInfo]],
     parameters: Mapping[str, Parameter],
@@ -15,12 +25,7 @@ def rate_equations(
     further_variables: Collection[str],
 ) -> list[str]:
     """A line for each formula. A parameter shows as its label, unless `names` has that label."""
-    shown = [item.label for item in parameters.values()]
-    labels = {
-        key: label
-        for key, label in zip(parameters, shown, strict=True)
-        if is_symbol(label) and shown.count(label) == 1 and label not in VARIABLES.union(names)
-    }
+    labels = symbols(parameters, VARIABLES.union(names))
     lines = []
     for formula, info in formulas:
         tree = relabelled(formula, labels)

@@ -38,6 +38,14 @@ class Convergence:
         return f"Convergence({len(self.n)} degrees, at n={self.n[-1]}: {last})"
 
 
+def checked_degrees(ns: Iterable[int]) -> Indices:
+    degrees = np.array([checked_degree(n) for n in islice(ns, 10 * limits.DEGREE)], dtype=np.intp)
+    if not degrees.size:
+        raise ModelError("is empty. Give at least one degree.", "n")
+    degrees.flags.writeable = False
+    return degrees
+
+
 def convergence(model: Model, ns: Iterable[int]) -> Convergence:
     """Solve by one polynomial of each degree in `ns`.
 
@@ -63,10 +71,7 @@ def convergence(model: Model, ns: Iterable[int]) -> Convergence:
     >>> r0core.convergence(r0core.load("B3"), [4, 8, 16]).n.tolist()
     [4, 8, 16]
     """
-    degrees = np.array([checked_degree(n) for n in islice(ns, 10 * limits.DEGREE)], dtype=np.intp)
-    if not degrees.size:
-        raise ModelError("is empty. Give at least one degree.", "n")
-    degrees.flags.writeable = False
+    degrees = checked_degrees(ns)
     true, x = solve(model), np.linspace(0, model.length, 1000)
     exact = None if true.phi is None else true.phi(x)
     r0, phi_error = np.full((2, len(degrees)), math.nan)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from itertools import islice
 from numbers import Real
 from typing import Literal, get_args
 
@@ -17,8 +16,8 @@ from ..model.model import Model
 from ..numerics.chebyshev.polynomial import interpolate
 from ..numerics.eigenpairs.collocation import Collocation
 from ..solving.calibration import scale_of
-from ..solving.convergence import Convergence
-from ..solving.solve import checked_degree, collocation, solve
+from ..solving.convergence import Convergence, checked_degrees
+from ..solving.solve import collocation, solve
 from .shapes import Shape, as_rate
 
 Method = Literal["collocation", "qz", "euler", "theta"]
@@ -76,10 +75,7 @@ def convergence_of(
         raise ModelError(f"there is no method {quoted(method)}. {hint}", "method")
     if not (isinstance(weight, Real) and 0.5 <= weight <= 1):
         raise ModelError(f"must lie from 0.5 to 1 to be stable, not {quoted(weight)}.", "weight")
-    degrees = np.array([checked_degree(n) for n in islice(ns, limits.DEGREE)], dtype=np.intp)
-    if not degrees.size:
-        raise ModelError("is empty. Give at least one size.", "n")
-    degrees.flags.writeable = False
+    degrees = checked_degrees(ns)
     true = solve(model)
     exact = true.phi if phi is None else as_rate(model, phi, "phi")
     values, phi_error = np.full((2, len(degrees)), math.nan)

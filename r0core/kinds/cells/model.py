@@ -4,7 +4,8 @@ import copy
 from types import MappingProxyType
 from typing import Self
 
-from ...formulas.tree import Node, number
+from ...formulas.structure import substituted
+from ...formulas.tree import number
 from ...model.capabilities import Capabilities
 from ...model.rate import RateInfo
 from ...model.structured import StructuredModel
@@ -70,7 +71,8 @@ class CellModel(StructuredModel):
 
     def crowded(self, crowding: float) -> Self:
         """The model whose rates stay as they are at this crowding S."""
-        held = {key: (_held(tree, crowding), info) for key, (tree, info) in self._formulas.items()}
+        level = {"S": number(crowding)}
+        held = {k: (substituted(tree, level), info) for k, (tree, info) in self._formulas.items()}
         twin = copy.copy(self)
         vars(twin).update(_formulas=held, _digest=self._digest + f" at S = {crowding!r}".encode())
         return twin
@@ -82,11 +84,3 @@ class CellModel(StructuredModel):
             r"c\varphi - D\varphi' = 0 \text{ at both ends}",
             *super().equations(),
         ]
-
-
-def _held(tree: Node, crowding: float) -> Node:
-    if "S" not in tree.names:
-        return tree
-    if not tree.args:
-        return number(crowding)
-    return Node(tree.op, tuple(_held(arg, crowding) for arg in tree.args), tree.value)

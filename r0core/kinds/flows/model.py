@@ -6,12 +6,13 @@ from typing import Any
 
 from ... import limits
 from ...errors import ModelError, quoted
-from ...formulas.latex import is_symbol, latex, relabelled, symbol
+from ...formulas.latex import latex, relabelled, symbol
 from ...formulas.parser import canonical, parse
 from ...formulas.program import special_parts
 from ...formulas.tree import VARIABLES, Node, name, number
 from ...model.capabilities import Capabilities
 from ...model.model import Model
+from ...model.notation import symbols
 from ...model.rate import RateInfo
 from ...model.schema import Formula
 from .arrows import (
@@ -209,13 +210,8 @@ class FlowModel(Model):
     @property
     def symbols(self) -> dict[str, str]:
         """The label of each parameter whose label is a symbol that stands for nothing else."""
-        labels = [item.label for item in self._declared.values()]
         taken = {*self._known, *self._network.compartments, *self._spec.definitions, "t"}
-        return {
-            key: label
-            for key, label in zip(self._declared, labels, strict=True)
-            if is_symbol(label) and labels.count(label) == 1 and label not in taken
-        }
+        return symbols(self._declared, taken)
 
     def equations(self) -> list[str]:
         own = [*self._network.compartments, *map(canonical, self._spec.definitions)]
