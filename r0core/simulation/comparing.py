@@ -12,6 +12,8 @@ from .running import Run
 _JUST_BEFORE = 1e-9
 # No error is taken to be below this share of the tolerance in time.
 LEAST_ERROR = 0.05
+# A panel with this share of the mesh's error holds a layer or a singularity.
+_GATHERED = 0.15
 
 
 def telling_times(run: Run, until: float) -> Array:
@@ -61,8 +63,11 @@ def gap(fine: Run, coarse: Run) -> float:
     )
 
 
-def weakest_panels(run: Run) -> Array:
-    """New edges in the panels that follow the solution least well over the run."""
+def weakest_panels(run: Run, *, sparing: bool) -> Array:
+    """New edges in the panels that follow the solution least well over the run.
+
+    If `sparing`, only where the error gathers, as in a layer: elsewhere a higher degree does more.
+    """
     mesh, t, system = run.mesh, run.steps[:: 1 + len(run.steps) // 100], run.scaled.system
     shapes = run.scaled.shapes(run.unknowns(t))
     shapes = shapes / mesh.w.ravel() if system.conserves else shapes
@@ -71,4 +76,6 @@ def weakest_panels(run: Run) -> Array:
     level = np.abs(shapes).mean(axis=-1) @ weight
     tails = mesh.rule.tail(shapes) * weight / (level[..., None] + 1e-300)
     errors = tails.max(axis=1).mean(axis=0) * (mesh.h > 2 * THINNEST * mesh.edges[-1])
+    if sparing:
+        errors *= errors > _GATHERED * errors.sum()
     return split_worst(mesh, errors, errors.sum()) if errors.sum() > 1e-9 else np.zeros(0)

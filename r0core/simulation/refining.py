@@ -149,8 +149,10 @@ class Refinement:
             found = Run(found.setup, found.record, latest)
         return found, found.until if found.ending == "reached" else max(latest, 2 * found.until)
 
-    def _finer(self, edges: Array, last: Run) -> Array:
-        return edges if self._dynamics.exact else merged(edges, [weakest_panels(last)])
+    def _finer(self, edges: Array, last: Run, *, sparing: bool = False) -> Array:
+        if self._dynamics.exact:
+            return edges
+        return merged(edges, [weakest_panels(last, sparing=sparing)])
 
     def _loosest(self, fine: Run, coarse: Run) -> float:
         """While the mesh causes nearly all of the gap, shorter steps would be wasted."""
@@ -159,7 +161,8 @@ class Refinement:
         return min(_LEVELS[0][1] / 2, _IN_TIME * gap(fine, coarse))
 
     def _refined(self, coarse: Run, edges: Array, until: float, tol: float) -> tuple[Run, Run]:
-        fine = self._run(coarse.setup.level + 1, self._finer(edges, coarse), until, coarse)
+        edges = self._finer(edges, coarse, sparing=True)
+        fine = self._run(coarse.setup.level + 1, edges, until, coarse)
         for level in range(fine.setup.level + 1, len(_LEVELS)):
             if (most := _work_allowed(fine, coarse, tol)) == 0:
                 break

@@ -80,7 +80,7 @@ class Scaled:
         slope -= rates @ self._within * flat
         return np.concatenate([slope, rates], axis=1)
 
-    def jacobian(self, t: float, y: Array) -> Jacobian:
+    def jacobian(self, t: float, y: Array, slowest: float = 0.0) -> Jacobian:
         season, logs = float(self.stretch.season(np.array(t))), self.logs(y) @ self._members
         inner = self.system.jacobian(season, self.shapes(y[None])[0], logs)
         if inner is None:
@@ -88,6 +88,8 @@ class Scaled:
             nudges[self._size :] = _NUDGE
             slopes = self.slope(np.full(len(y) + 1, t), np.vstack([y, y + np.diag(nudges)]))
             return Jacobian.full(((slopes[1:] - slopes[0]) / nudges[:, None]).T)
+        if slowest:
+            inner = inner.dominant(self.sizes(y)[: self._size], slowest)
         return self._with_logs(inner, t, y) if len(self._members) else inner
 
     def _with_logs(self, inner: Jacobian, t: float, y: Array) -> Jacobian:

@@ -7,8 +7,9 @@ equation at the Radau points c. With Z = u(ch) − y and the matrix D that diffe
 
 A simplified Newton iteration solves this. In the eigenvectors of D it falls apart into one real and
 four complex systems σ/h − J. The error is estimated from the defect f − u′ at the start of the
-step. See Hairer and Wanner, Solving Ordinary Differential Equations II, section IV.8, and their
-"Stiff differential equations solved by Radau methods" (J. Comput. Appl. Math. 111, 1999).
+step. It is largest between the ends, and there the estimate also corrects u. See Hairer and Wanner,
+Solving Ordinary Differential Equations II, section IV.8, and their "Stiff differential equations
+solved by Radau methods" (J. Comput. Appl. Math. 111, 1999).
 
 The order is high because a step costs mostly calls from Python, and all stages share those.
 """
@@ -33,6 +34,8 @@ _QUICK, _KEPT, _SAME = 4, (0.94, 1.15), 1e-6
 _SWIFT = 3
 # A jump stirs up modes that die within the first step. They may pass the tolerance by this factor.
 _FORGIVEN = 30.0
+# An interaction whose rate times the step is below this hardly slows the iteration if left out.
+_WEAK = 0.5
 
 _POINTS = (np.sort(legendre.legroots([0] * (_STAGES - 1) + [-1, 1])) + 1) / 2
 _POINTS[-1] = 1
@@ -56,6 +59,18 @@ def _eigensystem() -> tuple[Array, Array, Array]:
 
 
 _SHIFTS, _TO_MODES, _FROM_MODES = _eigensystem()
+
+
+def _corrected_powers() -> Array:
+    """From y, Z and the error to the polynomial of degree 10 whose defect at the start is 0 too."""
+    defect = np.polynomial.Polynomial.fromroots(_POINTS)
+    powers = np.zeros((_STAGES + 2, _STAGES + 2))
+    powers[0, 0], powers[1:-1, 1:-1] = 1, _TO_POWERS
+    powers[:, -1] = _SHIFTS[0].real * (defect / defect(0)).integ().coef
+    return powers
+
+
+_CORRECTED = _corrected_powers()
 
 
 def _factor(error: float, iterations: int) -> float:
@@ -86,7 +101,7 @@ class Radau:
             reused = solve is not None and abs(h - factored) < _SAME * h
             guess, middle = self._guess(t, h, trend, guided=growth > 1 or jacobian is not None)
             if solve is None or not reused:
-                jacobian = jacobian or equation.jacobian(t + h / 2, y + middle)
+                jacobian = jacobian or equation.jacobian(t + h / 2, y + middle, _WEAK / h)
                 solve, factored = jacobian.solver(_SHIFTS / h, sizes), h
             found = self._collocate(equation, t, y, h, guess, solve, sizes, opening=t == begin)
             if found is None:
@@ -94,7 +109,7 @@ class Radau:
                 if not reused:
                     self.length, growth, trend = h / 3, 1.0, trend * [[1 / 3], [0]]
                 continue
-            stages, error, iterations = found
+            stages, errors, error, iterations = found
             factor = min(_factor(error, iterations), growth)
             if iterations > _SWIFT:
                 jacobian = None
@@ -107,7 +122,8 @@ class Radau:
                 factor = 1.0
             # A step that was cut short by the end says little about the next.
             self.length = max(h * factor, self.length if after == end and factor >= 1 else 0)
-            step = Step(t, after, np.concatenate([y[None], _TO_POWERS @ stages]), y + stages[-1])
+            powers = _CORRECTED.dot(np.concatenate([y[None], stages, errors]))
+            step = Step(t, after, powers, y + stages[-1])
             t, y, growth = after, step.last, _GROWTH
             trend = _AT_THE_END / [[h], [h * h]] @ stages
             yield step
@@ -130,25 +146,24 @@ class Radau:
         sizes: Array,
         *,
         opening: bool,
-    ) -> tuple[Array, float, int] | None:
-        """Z, the error in tolerances, and the iterations needed; None if they do not converge."""
+    ) -> tuple[Array, Array, float, int] | None:
+        """Z, its error, that in tolerances, and the iterations; None if they do not converge."""
         times, weights, derivative = t + h * _WITH_START, 1 / (self._tol * sizes), _DERIVATIVE / h
         both = equation.slope(times, np.concatenate([y[None], y + stages]))
         first, slopes, before = both[0], both[1:], np.inf
         for iteration in range(1, _MOST_ITERATIONS + 1):
-            change = (_FROM_MODES @ solve(_TO_MODES @ (slopes - derivative @ stages))).real
+            change = _FROM_MODES.dot(solve(_TO_MODES.dot(slopes - derivative.dot(stages)))).real
             stages = stages + change
             size = mean_size(change * weights)
             # The first change is mostly the linear part, which says nothing about the rate.
             ratio = size / before if iteration > 2 else 0.5
             if size < _NEWTON_SHARE * (1 - ratio) / max(ratio, 0.05) or size < _NEWTON_SHARE:
-                defect = first - _TO_POWERS[0] @ stages / h
-                errors = solve(defect[None])
-                error = mean_size(errors[0].real * weights)
+                errors = solve(first - _TO_POWERS[:1].dot(stages) / h).real
+                error = mean_size(errors * weights)
                 if opening and error > 1:
                     slow = solve(errors)[0].real * _SHIFTS[0].real / h
                     error = max(mean_size(slow * weights), error / _FORGIVEN)
-                return stages, error, iteration
+                return stages, errors, error, iteration
             left = _MOST_ITERATIONS - iteration
             if not size < before or (iteration > 3 and size * ratio**left > 1):
                 return None

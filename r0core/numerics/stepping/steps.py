@@ -22,7 +22,8 @@ class Equation(Protocol):
     def slope(self, t: Array, y: Array) -> Array:
         """f at several moments: `t` has an entry for each, and `y` a row."""
 
-    def jacobian(self, t: float, y: Array) -> Jacobian: ...
+    def jacobian(self, t: float, y: Array, slowest: float = 0.0) -> Jacobian:
+        """That of f. It may leave out what acts at a rate below `slowest`."""
 
     def sizes(self, y: Array) -> Array:
         """What an error in each entry is measured against."""

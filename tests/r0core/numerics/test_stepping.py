@@ -16,7 +16,7 @@ class Given:
     def __init__(self, slope, jacobian):
         self.slope, self._jacobian = slope, jacobian
 
-    def jacobian(self, t, y):
+    def jacobian(self, t, y, slowest=0):
         return Jacobian.full(np.atleast_2d(self._jacobian(t, y)))
 
     def sizes(self, y):
