@@ -96,12 +96,16 @@ def _taut(means: Array, slack: Array) -> Array:
     This pulls the running sum taut inside a tube, which keeps the total, removes the ripples, and
     leaves alone what is resolved.
     """
-    moved = np.zeros((len(means), _BINS + 1))
-    steps, inner = np.diff(means), moved[:, 1:-1]
-    for _ in range(_PULLS):
-        for first in 0, 1:
-            level = (moved[:, first:-2:2] + moved[:, first + 2 :: 2] + steps[:, first::2]) / 2
-            pulled = inner[:, first::2] + 1.7 * (level - inner[:, first::2])
-            inner[:, first::2] = np.clip(pulled, -slack[:, first::2], slack[:, first::2])
-    evened: Array = means + np.diff(moved)
+    moved = np.zeros((_BINS + 1, len(means)))
+    steps, room = np.diff(means).T, slack.T
+    # The odd edges and the even ones take turns, each pulled a little too far for speed.
+    turns = [
+        (moved[first + 1 : -1 : 2], moved[first:-2:2], moved[first + 2 :: 2])
+        + tuple(np.array(part[first::2], order="C") for part in (steps, -room, room))
+        for first in (0, 1)
+    ]
+    for inner, before, after, step, least, most in turns * _PULLS:
+        pulled = 0.85 * (before + after + step) - 0.7 * inner
+        np.minimum(np.maximum(pulled, least), most, out=inner)
+    evened: Array = means + np.diff(moved.T)
     return evened

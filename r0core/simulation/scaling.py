@@ -15,6 +15,8 @@ from .timeline import Stretch
 _NUDGE = 1e-7
 # An error in a is a relative error in a whole total, so it counts for more than one in a shape.
 _LOG_SIZE = 0.05
+# So few terms of low rank cost less to keep than to weigh.
+_FEW_TERMS = 4
 
 
 class Scaled:
@@ -35,6 +37,7 @@ class Scaled:
         self._within = np.repeat(self._members, start.shape[1], axis=1)
         self._weights = np.kron(self._members, system.widths * np.ones(start.shape[1]))
         self._columns = np.ascontiguousarray(self._weights.T)
+        self._nudges = _NUDGE * np.eye(len(self._members) + 1, len(self._members), -1)
         # The solver's norm is a mean over all unknowns, among which one a would be lost.
         self._log_sizes = np.full(len(self._members), _LOG_SIZE * self._size**-0.5)
 
@@ -62,54 +65,57 @@ class Scaled:
         sizes = self.system.sizes(y[: self._size].reshape(self._shape))
         return np.concatenate([sizes.ravel(), self._log_sizes])
 
-    def _unscaled_slope(self, t: Array, y: Array) -> Array:
-        logs = y[:, self._size :] @ self._members
-        return self.system.slope(self.stretch.season(t), self.shapes(y), logs).reshape(len(y), -1)
+    def _unscaled_slope(self, t: Array, flat: Array, logs: Array) -> Array:
+        shapes = flat.reshape(-1, *self._shape)
+        slope = self.system.slope(self.stretch.season(t), shapes, logs.dot(self._members))
+        return slope.reshape(flat.shape)
 
     def slope(self, t: Array, y: Array) -> Array:
-        slope = self._unscaled_slope(t, y)
+        # Here and in the systems, `dot` and whole arrays halve the cost of a call to NumPy.
+        flat, columns = y[:, : self._size].copy(), self._columns
+        slope = self._unscaled_slope(t, flat, y[:, self._size :])
         if not len(self._members):
             return slope
-        flat, columns = y[:, : self._size], self._columns
         if self.system.conserves:
-            rates = slope @ columns / (flat @ columns)
+            rates = slope.dot(columns) / flat.dot(columns)
         else:
-            rates = (flat * slope) @ columns / ((flat * flat) @ columns)
+            rates = (flat * slope).dot(columns) / (flat * flat).dot(columns)
         if not self._following:
             rates[:] = 0
-        slope -= rates @ self._within * flat
+        flat *= rates.dot(self._within)
+        slope -= flat
         return np.concatenate([slope, rates], axis=1)
 
     def jacobian(self, t: float, y: Array, slowest: float = 0.0) -> Jacobian:
-        season, logs = float(self.stretch.season(np.array(t))), self.logs(y) @ self._members
-        inner = self.system.jacobian(season, self.shapes(y[None])[0], logs)
+        season, logs = float(self.stretch.season(np.array(t))), self.logs(y).dot(self._members)
+        inner = self.system.jacobian(season, y[: self._size].reshape(self._shape), logs)
         if inner is None:
             nudges = _NUDGE * np.maximum(self.sizes(y), np.abs(y))
             nudges[self._size :] = _NUDGE
             slopes = self.slope(np.full(len(y) + 1, t), np.vstack([y, y + np.diag(nudges)]))
             return Jacobian.full(((slopes[1:] - slopes[0]) / nudges[:, None]).T)
-        if slowest:
+        if slowest and len(inner.right) > _FEW_TERMS:
             inner = inner.dominant(self.sizes(y)[: self._size], slowest)
         return self._with_logs(inner, t, y) if len(self._members) else inner
 
     def _with_logs(self, inner: Jacobian, t: float, y: Array) -> Jacobian:
         """Each a adds two terms of rank one: its effect on the slope, and the slope's on it."""
         count, size, rank = len(self._members), self._size, len(inner.right)
-        nudged = np.repeat(y[None], count + 1, axis=0)
-        nudged[1:, size:] += _NUDGE * np.eye(count)
-        slopes = self._unscaled_slope(np.full(count + 1, t), nudged)
+        flat, unit = y[:size], self._nudges[1:] / _NUDGE
+        slopes = self._unscaled_slope(
+            np.full(count + 1, t), flat[None].repeat(count + 1, 0), y[size:] + self._nudges
+        )
         slope, by_log = slopes[0], (slopes[1:] - slopes[0]) / _NUDGE
-        shapes = self._within * y[:size]
-        along = self._weights if self.system.conserves else self._weights * y[:size]
-        weights = self._following / (along @ y[:size])[:, None]
-        rates = weights * (along @ slope)[:, None]
+        along = self._weights if self.system.conserves else self._weights * flat
+        weights = self._following / along.dot(flat)[:, None]
+        rates = weights * along.dot(slope)[:, None]
         through = np.array([inner.weighted_rows(row) for row in along]) - rates * along
         if not self.system.conserves:
             through += self._weights * slope - rates * along
         left, right = np.zeros((2, rank + 2 * count, size + count))
-        left[:, :size] = np.concatenate([inner.left.T, by_log, -shapes])
-        left[rank + count :, size:] = right[rank : rank + count, size:] = np.eye(count)
+        np.concatenate([inner.left.T, by_log, self._within * -flat], out=left[:, :size])
+        left[rank + count :, size:] = right[rank : rank + count, size:] = unit
         right[:rank, :size] = inner.right
-        right[rank + count :] = weights * np.concatenate([through, along @ by_log.T], axis=1)
-        diagonal = np.concatenate([-rates[:, 0] @ self._within, np.zeros(count)])
+        right[rank + count :] = weights * np.concatenate([through, along.dot(by_log.T)], axis=1)
+        diagonal = np.concatenate([-rates[:, 0].dot(self._within), np.zeros(count)])
         return inner.extended(diagonal, left.T, right)

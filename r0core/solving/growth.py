@@ -155,13 +155,16 @@ def _root(radii: _Radii) -> _Found:
     excess = radii.excess
     if excess(0.0) == 0:
         return _Found(0.0)
-    near, far = 0.0, math.copysign(0.1, excess(0.0))
+    near, far, tries = 0.0, math.copysign(0.1, excess(0.0)), 0
     while excess(far) * far > 0:
         if abs(far) > _FASTEST:
             if far > 0 and math.isfinite(radii.at(far).r0):
                 raise ModelError("The growth rate is beyond 1e30. Use a smaller unit of time.")
             return _Found(None)
-        near, far = far, far * 8
+        # The straight line through the last two points, a little beyond, mostly brackets the root.
+        ahead = excess(far) / ((excess(near) - excess(far)) or math.nan) * (far - near) / far
+        near, far = far, far * (min(1 + 1.1 * ahead, 1000) if ahead > 0 and tries < 3 else 8)
+        tries += 1
     rate = float(brentq(excess, near, far, xtol=1e-40, rtol=PRECISION / 4, maxiter=400))
     if abs(rate) < 1e-35:
         return _Found(0.0)

@@ -4,6 +4,9 @@ Each share u obeys ∂u/∂t + speed·∂u/∂x = …, on panels that take their
 (upwind discontinuous Galerkin: Reed and Hill 1973). A birth or a dose only changes that inflow.
 """
 
+import math
+from functools import cached_property
+
 import numpy as np
 
 from ...arrays import Array, Indices
@@ -21,6 +24,7 @@ class Cohorts:
         self._upwind, self._ends = rule.upwind, rule.ends
         self._within, self._outflow = -rule.upwind.T.copy(), rule.ends[:, 1].copy()
         self._lift = self._per_width * rule.ends[:, 0]
+        self._inflow = rule.ends[None, :, 0].copy()
         self._set_births(sampler)
         self._doses = np.zeros((len(phase.groups), len(mesh)))
         """The share that a dose moves at the start of each panel."""
@@ -41,9 +45,12 @@ class Cohorts:
         for weights, row in zip(self.births, self.heirs, strict=True):
             weights[:, classes.both(row)] = passed[row][:, None]
         self._infected = np.array(self.heirs) < size
+        self._born = np.eye(classes.count)[self.heirs]
+        self._mothers = self.births.reshape(len(self.heirs), math.prod(self._shape)).T
 
     def _newborn(self, shares: Array) -> Array:
-        return shares.reshape(len(shares), -1) @ self.births.reshape(len(self.heirs), -1).T
+        newborn: Array = shares.reshape(len(shares), -1).dot(self._mothers)
+        return newborn
 
     def born_infected(self, shares: Array) -> Array | float:
         """The share of newborns that is infected, at each moment."""
@@ -52,16 +59,17 @@ class Cohorts:
     def slope(self, shares: Array, sizes: Array) -> Array:
         """`sizes` turns the shares of each class into true ones, at each moment."""
         flat, shape = shares.reshape(-1, self._shape[-1]), (len(shares), *self._shape)
-        inflow = np.zeros(shape[:-1])
-        inflow[..., 1:] = (flat @ self._outflow).reshape(shape[:-1])[..., :-1]
-        if self.heirs:
-            inflow[:, :, self.heirs, 0] = self._newborn(shares)[:, None]
+        entering = np.empty((len(flat), 1))
+        entering[1:, 0] = flat[:-1].dot(self._outflow)
+        inflow = entering.reshape(shape[:-1])
+        inflow[..., 0] = self._newborn(shares).dot(self._born)[:, None] if self.heirs else 0
         if len(self._dosed):
             self._give_doses(inflow, sizes)
-        slope: Array = (flat @ self._within).reshape(shape)
-        slope *= self._per_width
-        slope += inflow[..., None] * self._lift
-        return slope.reshape(shares.shape)
+        slope: Array = flat.dot(self._within)
+        slope += entering.dot(self._inflow)
+        slope = slope.reshape(shares.shape)
+        slope *= self._per_width.ravel()
+        return slope
 
     def _give_doses(self, inflow: Array, sizes: Array) -> None:
         classes = self._classes
@@ -94,19 +102,22 @@ class Cohorts:
             terms += [(classes.removed, classes.removed, -1), (twin, classes.removed, 1)]
         return terms
 
-    def entries(self, sizes: Array) -> Array:
+    @cached_property
+    def _steady_entries(self) -> tuple[Array, Array]:
+        """Those of ageing, and those of a dose but for its sign and the size of its class."""
         copies, later = self._shape[0] * self._shape[1], self._dosed[self._dosed > 0]
         own = -self._per_width[..., None] * self._upwind
         passed = self._lift[..., None] * self._ends[:, 1]
-        parts = [np.tile(own.ravel(), copies), np.tile(passed[1:].ravel(), copies)]
-        dosed = (self._doses[:, later, None, None] * passed[later]).ravel()
-        parts += [sign * sizes[by] * dosed for _, by, sign in self._dose_terms()]
-        return np.concatenate(parts)
+        ageing = np.append(np.tile(own.ravel(), copies), np.tile(passed[1:].ravel(), copies))
+        return ageing, (self._doses[:, later, None, None] * passed[later]).ravel()
+
+    def entries(self, sizes: Array) -> list[Array]:
+        ageing, dosed = self._steady_entries
+        return [ageing, *(sign * sizes[by] * dosed for _, by, sign in self._dose_terms())]
 
     def newborn_terms(self) -> tuple[Array, Array]:
         """The births' part of the Jacobian, as two thin factors with a row for each of `heirs`."""
         arrivals = np.zeros((len(self.heirs), *self._shape))
         for arrival, row in zip(arrivals, self.heirs, strict=True):
             arrival[:, row, 0] = self._lift[0]
-        size = int(np.prod(self._shape))
-        return arrivals.reshape(-1, size), self.births.reshape(-1, size)
+        return arrivals.reshape(self._mothers.T.shape), self._mothers.T

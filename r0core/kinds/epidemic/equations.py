@@ -7,6 +7,7 @@ vaccination, or infection, whose rate is a force λ. The susceptible are the res
 drops out because it takes all classes alike.
 """
 
+import math
 from collections.abc import Callable
 from functools import cached_property
 
@@ -67,6 +68,7 @@ class Shares(System):
         self._leak = np.array([1 - immunity.efficacy(x) for immunity in phase.linear.immunity])
         self._set_flows()
         self._seed, self.start = float(seeds.sum()), self._first_state(seeds)
+        self._several = len(classes.blocks) > 1
         self._block_of = np.eye(count, dtype=bool)
         for block in classes.blocks:
             self._block_of[np.ix_(block, block)] = True
@@ -116,9 +118,8 @@ class Shares(System):
         return state.reshape(-1, len(x))
 
     def _factors(self, logs: Array) -> Array:
-        factors: Array = np.exp(
-            np.minimum(logs[:, : self._shape[1]] @ self._exponents, _LARGEST_LOG)
-        )
+        exponents = logs[:, : self._shape[1]].dot(self._exponents)
+        factors: Array = np.exp(np.minimum(exponents, _LARGEST_LOG))
         return factors
 
     def _flow_rates(self, t: Array, shares: Array, factors: Array) -> Array:
@@ -129,7 +130,7 @@ class Shares(System):
             rates[:, :, index] = rate(t)
         index = len(self._rates)
         for force, columns in zip(self._forces, self._of_forces, strict=True):
-            rates[:, :, index] = force(t, shares, factors[:, columns])
+            rates[:, :, index] = force(t, shares, factors[:, columns] if self._several else None)
             if len(self._exposed) > 1:
                 rates[:, :, index + 1] = self._leak * rates[:, :, index]
             index += len(self._exposed)
@@ -173,34 +174,35 @@ class Shares(System):
         """The entries of `_pattern`, from one moment's rates and factors."""
         count, (rows, columns) = self._shape[1], self._pairs
         signs = self._signs * factors[self._of_flows].reshape(self._signs.shape)
-        sources = np.vstack([np.eye(count), -factors[:count]])[self._sources]
-        values = ((signs[rows] * sources.T[columns]) @ rates).ravel()
-        return (
-            np.append(values, self._cohorts.entries(factors[:count])) if self._cohorts else values
-        )
+        sources = np.eye(count, count + 1)
+        sources[:, count] = -factors[:count]
+        values = ((signs[rows] * sources[columns].take(self._sources, 1)) @ rates).ravel()
+        ageing = self._cohorts.entries(factors[:count]) if self._cohorts else []
+        return np.concatenate([values, *ageing])
 
     def jacobian(self, t: float, state: Array, logs: Array) -> Jacobian:
-        now, shares, factors = (
-            np.array([t]),
-            state.reshape(1, *self._shape),
-            self._factors(logs[None]),
-        )
+        now, shares = np.array([t]), state.reshape(1, *self._shape)
+        factors, count = self._factors(logs[None]), self._shape[1]
         values = self._local(self._flow_rates(now, shares, factors)[0], factors[0])
         signs = self._signs * factors[0, self._of_flows].reshape(self._signs.shape)
-        exposed = self._with_susceptible(shares, factors)[0][:, self._exposed]
-        exposed[:, 1:] *= self._leak[:, None]
-        terms = [
-            self._cohorts.newborn_terms() if self._cohorts else (np.zeros((0, state.size)),) * 2
-        ]
+        exposed = self._with_susceptible(shares, factors)[0].take(self._exposed, 1)
         index, step = len(self._rates), len(self._exposed)
+        if step > 1:
+            exposed[:, 1] *= self._leak
+        terms = [self._newborn_terms]
         for force, columns in zip(self._forces, self._of_forces, strict=True):
             moved = signs[:, index : index + step] @ exposed
             left = force.spread(now).transpose(2, 0, 1)[:, :, None] * moved
-            right = force.gather(now, self._shape[1], factors[0, columns])
+            right = force.gather(now, count, factors[0, columns])
             terms.append((left.reshape(force.rank, -1), right.reshape(force.rank, -1)))
             index += step
         left, right = (np.concatenate(side) for side in zip(*terms, strict=True))
         return Jacobian(self._pattern, values, left.T, right)
+
+    @cached_property
+    def _newborn_terms(self) -> tuple[Array, Array]:
+        none = np.zeros((0, math.prod(self._shape)))
+        return self._cohorts.newborn_terms() if self._cohorts else (none, none)
 
     def sizes(self, state: Array) -> Array:
         largest = np.abs(state).max(axis=1).reshape(self._shape[:2])
@@ -208,7 +210,7 @@ class Shares(System):
         sizes += _FEW * sizes.max(axis=0)
         immune = sizes[:, self._classes.infected :]
         np.maximum(immune, self._seed, out=immune)
-        return np.outer(sizes, self._slack).ravel()
+        return (sizes[..., None] * self._slack).ravel()
 
     def resume(self, state: Array, logs: Array) -> Array:
         if self._classes.vaccinated is None:

@@ -79,24 +79,33 @@ class Sampler:
 
 
 class Contacts:
-    """K at the points of the mesh, as `felt(t) @ gathered`. `kernel` is a rate of both ages."""
+    """K at the points of the mesh. `kernel` is a rate of both ages.
+
+    `felt(t) @ gathered` is K to `_ROUGHLY` and with the strongest terms first.
+    """
 
     def __init__(self, sampler: Sampler, kernel: Rate) -> None:
         self._sampler, x, (steady, seasonal) = sampler, sampler.x, by_time(kernel)
         self._seasonal = Varying(seasonal, x[:, None], x[None]) if seasonal.variables else None
-        self.leading: int | None = None
-        """How many of the terms give K to `_ROUGHLY`; None for all."""
         terms = list(self._settings())
         self._weights = [Varying(weight, np.zeros(1)) for weight, _ in terms]
-        band = sampler.phase.linear.demography.band_of(x)
+        band, mixings = sampler.phase.linear.demography.band_of(x), np.array([m for _, m in terms])
         if not kernel.variables:
-            self.gathered = 1.0 * (band == np.arange(len(terms[0][1]))[:, None])
-            self._felt = np.array([steady.scalar() * mixing[band] for _, mixing in terms])
+            self._gathered = 1.0 * (band == np.arange(mixings.shape[1])[:, None])
+            self._felt = steady.scalar() * mixings[:, band]
+            # The force itself is left as it is, so that rounding joins no bands that never meet.
+            ranked = _strongest(mixings)[1]
+            self._ranked, self.gathered = self._felt @ ranked.T, ranked @ self._gathered
             return
-        table = self._table(steady)
-        self._felt = np.array([table * mixing[np.ix_(band, band)] for _, mixing in terms])
-        self.gathered = np.eye(len(x)) if self._seasonal else self._basis()
-        self._felt = self._felt if self._seasonal else self._felt @ self.gathered.T
+        self._felt = self._ranked = self._table(steady) * mixings[:, band[:, None], band]
+        if self._seasonal:
+            self._gathered = self.gathered = np.eye(len(x))
+            return
+        # Most kernels need far fewer terms than points.
+        sizes, basis = _strongest(self._felt)
+        self._gathered = basis[sizes >= 10.0 ** (-3 - sampler.mesh.rule.size) * sizes[0]]
+        self.gathered = basis[sizes >= _ROUGHLY * sizes[0]]
+        self._felt, self._ranked = self._felt @ self._gathered.T, self._felt @ self.gathered.T
 
     def _settings(self) -> Iterator[tuple[Rate, Array]]:
         """Matrices by band, each with a weight: one for all steady settings, then each seasonal."""
@@ -125,15 +134,6 @@ class Contacts:
         weights = projected(survey.kernel.integrals(sampler.x, fine)[0], fine, sampler.mesh)
         return weights / sampler.mesh.w.ravel()
 
-    def _basis(self) -> Array:
-        """Most kernels need far fewer terms than points, and each term costs a solve."""
-        rows = self._felt.reshape(-1, self._felt.shape[-1])
-        rows = rows / np.maximum(np.abs(rows).max(axis=1, keepdims=True), 1e-300)
-        _, sizes, basis = np.linalg.svd(rows, full_matrices=False)
-        self.leading = int((sizes >= _ROUGHLY * sizes[0]).sum())
-        kept: Array = basis[sizes >= 10.0 ** (-3 - self._sampler.mesh.rule.size) * sizes[0]]
-        return kept
-
     @cached_property
     def _fixed(self) -> bool:
         return self._seasonal is None and len(self._weights) == 1 and self._weights[0].fixed
@@ -141,7 +141,7 @@ class Contacts:
     def felt(self, t: Array) -> Array:
         """With seasons, it has a first axis of moments."""
         felt: Array = (
-            self._felt[0] if self._fixed else np.tensordot(self._weights_at(t), self._felt, 1)
+            self._ranked[0] if self._fixed else np.tensordot(self._weights_at(t), self._ranked, 1)
         )
         return felt * self._seasonal(t) if self._seasonal else felt
 
@@ -150,15 +150,22 @@ class Contacts:
 
     def __call__(self, t: Array, shed: Array) -> Array:
         """K applied to what is shed, by moment, group and point."""
-        gathered = shed.reshape(-1, shed.shape[-1]) @ self.gathered.T
+        gathered = shed.reshape(-1, shed.shape[-1]).dot(self._gathered.T)
         if self._fixed:
-            steady: Array = gathered @ self._felt[0].T
+            steady: Array = gathered.dot(self._felt[0].T)
             return steady.reshape(shed.shape)
         if self._seasonal:
             return shed @ self.felt(t).mT
         each = (gathered @ self._felt.mT).reshape(-1, *shed.shape)
         forces: Array = (each * self._weights_at(t).T[..., None, None]).sum(axis=0)
         return forces
+
+
+def _strongest(kernels: Array) -> tuple[Array, Array]:
+    """The singular values of these matrices' rows, each scaled to 1, and a basis for them."""
+    rows = kernels.reshape(-1, kernels.shape[-1])
+    rows = rows / np.maximum(np.abs(rows).max(axis=1, keepdims=True), 1e-300)
+    return np.linalg.svd(rows, full_matrices=False)[1:]
 
 
 def _contact_parts(phase: Phase, rate: Rate) -> tuple[Rate, Rate, Rate]:
@@ -198,7 +205,7 @@ class Force:
         left, sizes, right = np.linalg.svd(self._mixing)
         kept = sizes > _ROUNDING * sizes[0]
         self._meets, self._met = left[:, kept] * sizes[kept], right[kept]
-        self.rank = int(kept.sum()) * len(contacts.gathered[: contacts.leading])
+        self.rank = int(kept.sum()) * len(contacts.gathered)
 
     @staticmethod
     def _shed_by(sampler: Sampler, key: str, in_y: Rate) -> ByGroup:
@@ -227,14 +234,14 @@ class Force:
 
     def spread(self, t: Array) -> Array:
         """The first of λ's two thin factors at one moment, by group, point and term."""
-        felt = self._contacts.felt(t)[..., : self._contacts.leading]
+        felt = self._contacts.felt(t)
         felt = self.risk(t).reshape(len(self._meets), -1, 1) * felt.reshape(felt.shape[-2:])
         terms: Array = felt[:, :, None] * self._meets[:, None, :, None]
         return terms.reshape(*felt.shape[:2], -1)
 
     def gather(self, t: Array, count: int, ratios: Array) -> Array:
         """The second, by term, group, point and each of `count` classes; points come last."""
-        gathered = self._contacts.gathered[: self._contacts.leading]
+        gathered = self._contacts.gathered
         weights = np.zeros((len(self._mixing), count, gathered.shape[1]))
         for row, shedding, ratio in zip(self.by, self._shedding, ratios, strict=True):
             if row < count:

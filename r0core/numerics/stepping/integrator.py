@@ -11,8 +11,6 @@ from .steps import Equation, Guide, Step, mean_size
 
 # Up to this many unknowns, an implicit step costs little more than an explicit one.
 _SMALL = 160
-# So it is up to this many, if they interact in no more than the second number of ways.
-_MIDDLING, _FEW_TERMS = 320, 16
 # The explicit method's error adds up over its many steps, while Radau's does not.
 _EXPLICIT_SHARE = 0.1
 _NUDGE, _POWER_STEPS = 1e-7, 6
@@ -59,7 +57,7 @@ class Integrator:
         sizes = sizes + 0.1 * np.median(sizes)
         speed = mean_size(equation.slope(np.array([t]), y[None])[0] / sizes)
         length = min(0.3 / speed if 0 < speed < np.inf else np.inf, self._span / 20, end - t)
-        if _cheap_to_solve(equation, t, y) or self._stiff(equation, t, y):
+        if len(y) <= _SMALL or equation.jacobian(t, y).cheap or self._stiff(equation, t, y):
             return Radau(self._tol, length, self._guide)
         return DormandPrince(_EXPLICIT_SHARE * self._tol, length)
 
@@ -68,13 +66,6 @@ class Integrator:
         patience = 100 + len(y) / 3
         needed = _fastest_rate(equation, t, y) * max(self._span - t, t) / STABLE
         return not needed < patience
-
-
-def _cheap_to_solve(equation: Equation, t: float, y: Array) -> bool:
-    if len(y) <= _SMALL:
-        return True
-    jacobian = equation.jacobian(t, y)
-    return jacobian.cheap or (len(y) <= _MIDDLING and len(jacobian.right) <= _FEW_TERMS)
 
 
 def _fastest_rate(equation: Equation, t: float, y: Array) -> float:

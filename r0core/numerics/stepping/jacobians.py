@@ -8,7 +8,7 @@ factors of σ − L.
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -27,8 +27,8 @@ _DENSE = 32
 _NARROW = 56
 # The outermost diagonals of a band are scaled by at most this power of 2, which cannot overflow.
 _TILT = 500
-# So few terms of UV cost less to keep than to weigh.
-_FEW_TERMS = 3
+# The most unknowns times diagonals of a cheap Jacobian. A row's overhead counts as ten diagonals.
+_CHEAP = 13_000
 
 
 class Pattern:
@@ -90,13 +90,17 @@ class Jacobian:
     values: Array
     left: Array
     right: Array
-    cheap: ClassVar[bool] = False
-    """Whether its solves cost so little at any size that explicit steps never pay."""
 
     @classmethod
     def full(cls, matrix: Array) -> "Jacobian":
         """From a small dense matrix."""
         return cls(_empty_pattern(len(matrix)), np.zeros(0), matrix, np.eye(len(matrix)))
+
+    @property
+    def cheap(self) -> bool:
+        """Whether its solves cost so little that explicit steps never pay."""
+        pattern = self.pattern
+        return pattern.size * (pattern.below + pattern.above + 10) <= _CHEAP
 
     def dense(self) -> Array:
         size, pattern = self.pattern.size, self.pattern
@@ -107,7 +111,8 @@ class Jacobian:
         """`weights @ J`, for one vector of weights."""
         pattern = self.pattern
         local = np.bincount(pattern.columns, weights[pattern.rows] * self.values, pattern.size)
-        return local + weights @ self.left @ self.right
+        total: Array = local + weights.dot(self.left).dot(self.right)
+        return total
 
     def extended(self, diagonal: Array, left: Array, right: Array) -> "Jacobian":
         """With further unknowns, `diagonal` added to L, and another UV. All three include those."""
@@ -116,8 +121,6 @@ class Jacobian:
 
     def dominant(self, sizes: Array, rate: float) -> "Jacobian":
         """Without the terms of UV that act more slowly than `rate`. Each costs a solve with L."""
-        if len(self.right) <= _FEW_TERMS:
-            return self
         left, right = self.left.T / sizes, self.right * sizes
         kept = ~(np.vecdot(left, left) * np.vecdot(right, right) < rate**2)
         return replace(self, left=self.left[:, kept], right=self.right[kept])

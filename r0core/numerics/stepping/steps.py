@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Protocol
 
 import numpy as np
@@ -47,17 +48,20 @@ class Step:
 
     def __call__(self, t: Array) -> Array:
         shares = (t - self.begin) / (self.end - self.begin)
-        values: Array = shares[:, None] ** np.arange(len(self.powers)) @ self.powers
+        values: Array = (shares[:, None] ** np.arange(len(self.powers))).dot(self.powers)
         return values
 
 
 def solution_at(steps: Sequence[Step], begins: Array, t: Array) -> Array:
     """A row for each of the ascending times `t`. Where two steps meet, the later one holds."""
-    which = np.maximum(np.searchsorted(begins, t, side="right") - 1, 0)
-    firsts = [0, *(np.flatnonzero(which[1:] != which[:-1]) + 1).tolist()]
+    which = np.maximum(begins.searchsorted(t, side="right") - 1, 0)
+    firsts = [0, *((which[1:] != which[:-1]).nonzero()[0] + 1).tolist(), len(t)]
+    used = [steps[index] for index in which[firsts[:-1]].tolist()]
+    spans = np.repeat([(step.begin, step.end - step.begin) for step in used], np.diff(firsts), 0)
+    basis = np.vander((t - spans[:, 0]) / spans[:, 1], max(len(s.powers) for s in used), True)
     values = np.empty((len(t), len(steps[0].last)))
-    for first, last in zip(firsts, [*firsts[1:], len(t)], strict=True):
-        values[first:last] = steps[which[first]](t[first:last])
+    for step, (first, last) in zip(used, pairwise(firsts), strict=True):
+        basis[first:last, : len(step.powers)].dot(step.powers, out=values[first:last])
     return values
 
 
