@@ -232,8 +232,8 @@ def _model_warnings(model: Model) -> Iterator[str]:
 def _notes(model: Model, *, chosen: bool) -> Iterator[str]:
     if chosen:
         yield (
-            "The window was proposed as the surest stretch of fast, steady growth. That choice "
-            "favours a high rate, so check it against what you know of testing and of measures."
+            "The window was proposed from the counts themselves, and the interval does not allow "
+            "for that choice. Check it against what you know of testing and of measures."
         )
     if model.baseline() != model:
         yield "The counts are taken to come from a time with no measures and nobody immune."

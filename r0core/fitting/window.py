@@ -1,6 +1,7 @@
 """Propose the stretch of a series of case counts in which growth is exponential."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
@@ -17,6 +18,12 @@ _MOST_STARTS = 80
 _FALLEN = 0.5
 # A bend counts if it is this unlikely by chance, and changes the rate by this share of itself.
 _BEND_CHANCE, _BEND_SIZE = 0.01, 0.2
+# To be taken as straight, the whole rise and a widened window need these p-values for a bend.
+_STRAIGHT_RISE, _STRAIGHT_WIDENING = 0.05, 0.2
+# A window is not widened past this share of the peak, where growth slows before the counts show it.
+_EARLY = 0.1
+# Each end is tried at this many places.
+_WIDENINGS = 6
 
 
 def bends(found: Trend) -> bool:
@@ -49,21 +56,44 @@ def _candidates(data: CaseData, first: int, peak: int) -> Iterator[tuple[int, in
                 yield start, last
 
 
-def proposed(data: CaseData) -> tuple[int, int]:
-    """The first and the last interval of the window.
+def _trend(data: CaseData, first: int, last: int) -> Trend | None:
+    checkpoint()
+    rows = slice(first, last + 1)
+    return trend(data.starts[rows], data.ends[rows], data.counts[rows])
 
-    Among the windows before the first peak that do not bend and have enough cases, it is the one
-    whose growth is most surely fast: the lower end of its interval is highest.
-    """
-    first, count = int((data.counts > 0).argmax()), len(data.counts)
-    peak = min(max(_first_peak(data), first + FEW_COUNTS - 1), count - 1)
-    best, merit = (max(min(first, peak - 2), 0), peak), (False, False, -np.inf)
+
+def _is_straight(data: CaseData, first: int, last: int, chance: float) -> bool:
+    found = _trend(data, first, last)
+    return found is not None and found.bend_chance > chance
+
+
+def _steepest(data: CaseData, first: int, peak: int) -> tuple[int, int]:
+    """Of the windows that do not bend and have enough cases, the one most surely fast."""
+    best, merit = (first, peak), (False, False, -np.inf)
     for start, last in _candidates(data, first, peak):
-        checkpoint()
-        rows = slice(start, last + 1)
-        if found := trend(data.starts[rows], data.ends[rows], data.counts[rows]):
+        if found := _trend(data, start, last):
             surely = found.rate - found.reach
-            ample = surely > 0 and bool(data.counts[rows].sum() >= FEW_CASES)
+            ample = surely > 0 and bool(data.counts[start : last + 1].sum() >= FEW_CASES)
             if (own := (ample, not bends(found), surely)) > merit:
                 best, merit = (start, last), own
     return best
+
+
+def proposed(data: CaseData) -> tuple[int, int]:
+    """The first and the last interval of the window.
+
+    It is the whole rise to the first peak, if that is straight. Otherwise it is the steepest
+    stretch, widened while it stays straight: the steepest of many short ones owes much to chance.
+    """
+    first, count = int((data.counts > 0).argmax()), len(data.counts)
+    peak = min(max(_first_peak(data), first + FEW_COUNTS - 1), count - 1)
+    first = max(min(first, peak - 2), 0)
+    if _is_straight(data, first, peak, _STRAIGHT_RISE):
+        return first, peak
+    start, last = _steepest(data, first, peak)
+    means = _weekly_means(data)
+    latest = max(last, int((means > _EARLY * means[peak]).argmax()))
+    starts, lasts = np.linspace([first, last], [start, latest], _WIDENINGS).astype(int).T.tolist()
+    wider = sorted({*product(starts, lasts)}, key=lambda ends: (ends[0] - ends[1], ends[0]))
+    straight = (ends for ends in wider if _is_straight(data, *ends, _STRAIGHT_WIDENING))
+    return next(straight, (start, last))

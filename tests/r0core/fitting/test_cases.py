@@ -92,6 +92,16 @@ def test_the_proposed_window_is_the_first_rise_of_a_long_series(seed):
     assert r0core.fit(seir(), cases=daily(counts), first=40).first == 40
 
 
+def test_the_proposed_window_does_not_pick_the_luckiest_stretch_of_steady_growth():
+    mean, errors, covered = 3 * np.exp(0.12 * np.arange(40)), [], 0
+    for seed in range(20):
+        counts = np.random.default_rng(seed).negative_binomial(20, 20 / (20 + mean))
+        found = r0core.fit(r0core.load("sir"), cases=daily(counts))
+        errors.append(found.daily_rate / 0.12 - 1)
+        covered += found.daily_interval[0] < 0.12 < found.daily_interval[1]
+    assert abs(np.mean(errors)) < 0.04 and covered >= 17
+
+
 @pytest.mark.parametrize(
     ("counts", "words"),
     [
