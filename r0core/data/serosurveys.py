@@ -350,7 +350,11 @@ def _limits(labels: list[str], lines: list[int], notes: list[str]) -> tuple[Arra
     starts = {band.lower for band in by_label.values()}
     ranges = [band for label, band in by_label.items() if band.upper and label[0].isdigit()]
     ranges = [band for band in ranges if band.upper not in (band.lower, math.inf)]
-    share_limits = 2 * sum(band.upper in starts for band in ranges) >= max(1, len(ranges) - 1)
+    uppers = [band.upper or 0 for band in ranges]
+    shared = sum(upper in starts for upper in uppers)
+    # An infants' 0-1 may stand before 1-4 and 5-9, which still count completed years.
+    completed = sum(upper not in starts and upper + 1 in starts for upper in uppers)
+    share_limits = shared > completed and 2 * shared >= len(ranges) - 1
     highs = {label: _high(label, band, starts, share_limits) for label, band in by_label.items()}
     return frozen([by_label[each].lower for each in labels]), frozen([highs[k] for k in labels])
 
