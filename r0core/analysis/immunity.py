@@ -69,8 +69,8 @@ def immune_whom(model: Model) -> str:
         return f"{whom}."
     return (
         f"{whom}, in every class that gets infected at once ({'; '.join(classes)}). If only one "
-        "class is immunised, such as the hosts and not the vectors, it takes a larger share of "
-        "them, or cannot be done: their type reproduction number says which."
+        "class is immunised, it takes a larger share of them, or cannot be done: their type "
+        "reproduction number says which."
     )
 
 

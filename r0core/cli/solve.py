@@ -117,7 +117,7 @@ def _print_seasons(model: Model, seasons: Seasons | None) -> None:
 def _print_breakdowns(result: Result) -> None:
     for way, item in result.breakdowns.items():
         # In a chain such as E → I, one stage has all the cases and one causes them all.
-        if min(max(item.cases), max(item.sources)) < 1:
+        if min(max(item.cases), max(item.sources)) < 1 - 1e-9:
             shares = ([f"{share:6.1%}" for share in part] for part in (item.cases, item.sources))
             labels = [label.replace("–", "-") for label in item.labels]
             say("", f"Share of new infections, by {way}:")

@@ -115,7 +115,9 @@ class Kind(Protocol[Own]):
 
     def equilibria(self, model: Own) -> Equilibria:
         """The endemic states that the model has with more or less transmission."""
-        raise ModelError("this kind of model has no endemic state by age.", "kind")
+        raise ModelError(
+            "this kind of model has no endemic state by age. Use an epidemic with ageing.", "kind"
+        )
 
     def with_campaign(
         self, model: Own, ages: Sequence[float], coverage: Sequence[float], efficacy: float

@@ -143,7 +143,7 @@ def validated(schema: type[Spec], document: Mapping[str, Any], rates: Mapping[st
         faults = error.errors(include_url=False)
     # A misspelt key also leaves the right one missing; the misspelling is the cause.
     fault = next((f for f in faults if f["type"] == "extra_forbidden"), faults[0])
-    path = fault["loc"]
+    path = [part for part in fault["loc"] if part != "[key]"]
     key = "".join(f"[{p}]" if isinstance(p, int) else f".{p[:60]}" for p in path).lstrip(".")
     reason = _misplaced(schema, fault, rates, key) or _reason(fault)
     if cell := re.fullmatch(r"(contacts.*\.matrix)\[(\d+)\](?:\[(\d+)\])?", key):
