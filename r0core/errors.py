@@ -1,7 +1,8 @@
 """The errors that the library raises on purpose."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 
 class ModelError(ValueError):
@@ -36,6 +37,15 @@ class TimeLimitError(TimeoutError):
     ...     print("stopped")
     stopped
     """
+
+
+@contextmanager
+def blamed_on(key: str) -> Iterator[None]:
+    """Make a `ModelError` from within the block name this key."""
+    try:
+        yield
+    except ModelError as error:
+        raise ModelError(error.reason, key) from None
 
 
 def quoted(text: object, most: int = 60) -> str:

@@ -36,7 +36,12 @@ def immune_share(model: Model) -> tuple[float, float] | None:
     result = solve(model)
     if not model.capabilities.infection:
         return None
-    low, share, high = (1 - 1 / max(1.0, result.r0 + way * result.error) for way in (-1, 0, 1))
+    return share_to_immunise(result.r0, result.error)
+
+
+def share_to_immunise(number: float, error: float) -> tuple[float, float]:
+    """1 − 1/`number`, or 0 below 1, with its error."""
+    low, share, high = (1 - 1 / max(1.0, number + way * error) for way in (-1, 0, 1))
     return share, max(high - share, share - low)
 
 

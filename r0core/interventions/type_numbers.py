@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..analysis.immunity import share_to_immunise
 from ..arrays import Array
 from ..errors import ModelError
 from ..limits import checkpoint
@@ -171,8 +172,7 @@ def _judged(name: str, reach: Reach, warnings: tuple[str, ...]) -> TypeNumber:
         return TypeNumber(name, None, 0.0, None, 0.0, others, others_error, size, warnings)
     if error > _ACCEPTABLE * value:
         warnings += (f"The type reproduction number of {name} is good only to {error:.0e}.",)
-    low, share, high = (1 - 1 / max(value + way * error, 1) for way in (-1, 0, 1))
-    share_error = max(high - share, share - low)
+    share, share_error = share_to_immunise(value, error)
     return TypeNumber(name, value, error, share, share_error, others, others_error, size, warnings)
 
 

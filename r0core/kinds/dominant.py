@@ -12,9 +12,10 @@ from scipy.sparse.linalg import ArpackError, LinearOperator, eigs
 
 from ..arrays import Array
 from ..limits import checkpoint
-from ..numerics.eigenpairs.estimate import Breakdown, Estimate, judged
+from ..numerics.eigenpairs.estimate import Breakdown, Estimate, infinite, judged
 from ..numerics.eigenpairs.graphs import irreducible_blocks
 from ..numerics.eigenpairs.perron import Perron, perron
+from .breakdowns import by_class
 from .next_generation import NextGeneration
 
 # Up to this many unknowns the matrix of K is formed. Beyond, Arnoldi's method is cheaper.
@@ -74,14 +75,7 @@ def breakdowns(operators: NextGeneration, psi: Array) -> dict[str, Breakdown]:
     people = np.broadcast_to(states.people, states.shape)
     psi = psi.reshape(states.shape)
     caused = operators.births_adjoint(np.array(people)) * operators.solve(psi)
-    cases, sources = (np.maximum(part.sum(axis=1), 0) for part in (people * psi, caused))
-    found = {}
-    for way, labels in states.labels.items():
-        distinct = tuple(dict.fromkeys(labels))
-        members = np.equal.outer(distinct, labels)
-        shares = [tuple((members @ part / part.sum()).tolist()) for part in (cases, sources)]
-        found[way] = Breakdown(distinct, *shares)
-    return found
+    return by_class(states.labels, (people * psi).sum(axis=1), caused.sum(axis=1))
 
 
 def general_estimate(
@@ -91,10 +85,10 @@ def general_estimate(
     try:
         coarse, fine = discretised(1), discretised(2)
     except np.linalg.LinAlgError:
-        return Estimate(math.inf, 0.0, ("R0 is infinite: some individuals never leave.",))
+        return infinite("some individuals never leave.")
     pair = dominant_pair(fine)
     if pair.value == math.inf:
-        return Estimate(math.inf, 0.0, ("R0 is infinite: numbers grow even without births.",))
+        return infinite("numbers grow even without births.")
     if pair.value == 0:
         return Estimate(0.0, 0.0, notes=("No generation follows another, so R0 is 0.",))
     same = coarse.states.shape == fine.states.shape

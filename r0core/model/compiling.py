@@ -8,7 +8,7 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any, ClassVar, NoReturn
 
-from ..errors import ModelError, quoted
+from ..errors import ModelError, blamed_on, quoted
 from ..formulas.parser import canonical, parse
 from ..formulas.tree import Node, name, number
 from .calibration import TARGETS, stated_target
@@ -149,10 +149,8 @@ class CompiledModel:
         if callable(given):
             tree = python_tree(key, given, info.variables, known)
         elif isinstance(given, str):
-            try:
+            with blamed_on(key):
                 tree = parse(given, known, withheld)
-            except ModelError as error:
-                raise ModelError(error.reason, key) from None
         else:
             tree = number(given)
         self._formulas[key] = tree, info

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from ..arrays import Array
-from ..errors import ModelError, quoted
+from ..errors import ModelError, blamed_on, quoted
 from ..formulas.parser import parse
 from ..formulas.tree import name
 from ..model.model import Model
@@ -19,10 +19,8 @@ def as_rate(model: Model, shape: Shape, key: str) -> Rate:
     if callable(shape):
         tree = python_tree(key, shape, ("x",), known)
     elif isinstance(shape, str):
-        try:
+        with blamed_on(key):
             tree = parse(shape, known)
-        except ModelError as error:
-            raise ModelError(error.reason, key) from None
     else:
         raise ModelError(f"must be a formula in x or a function, not {quoted(shape)}.", key)
     return Rate(key, tree, tuple(model.values.items())).part(tree)

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...arrays import Array
-from ...numerics.chebyshev.refining import Stall, limiting_cause, unresolved_cause
+from ...numerics.chebyshev.refining import Stall, limiting_cause
 from ...numerics.eigenpairs.estimate import Estimate, infinite, judged
 from ...numerics.eigenpairs.graphs import irreducible_blocks
 from .blocks import Block, solve_blocks, whole_eigenvector
@@ -62,9 +62,7 @@ def estimate(
     try:
         ngm = _first(model, shift, start, reuse=start is not None and start.rates == rates)
         linear = ngm.linear
-        cause = unresolved_cause(linear.rates)
-        if not all(survey.resolved for survey in linear.kernels):
-            cause = "contact has too much detail in both ages at once to be resolved."
+        cause = linear.unresolved()
         found, ngm = _refine(ngm, theta, math.inf if cause else tol, with_shapes and not cause)
     except OutOfRangeError:
         return Estimate(math.inf, math.inf)

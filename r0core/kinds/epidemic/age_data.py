@@ -1,7 +1,5 @@
 """Check an epidemic's data by age band, and bring it in from files and countries."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
@@ -11,7 +9,7 @@ import numpy as np
 
 from ... import data
 from ...arrays import Array, frozen
-from ...errors import ModelError
+from ...errors import ModelError, blamed_on
 from ...formulas.tree import Steps
 from ...model.schema import validated
 from .schema import BandsSpec, ContactsSpec, LifeTableSpec, PopulationSpec, TableSpec
@@ -43,14 +41,6 @@ class Setting:
     edges: Array
     matrix: Array
     weight: str
-
-
-@contextmanager
-def _blamed_on(key: str) -> Iterator[None]:
-    try:
-        yield
-    except ModelError as error:
-        raise ModelError(error.reason, key) from None
 
 
 def _filled(spec: Bands, found: Any) -> Bands:
@@ -92,7 +82,7 @@ def with_file(
             "in the Model view.",
             f"{key}.file",
         )
-    with _blamed_on(f"{key}.file"):
+    with blamed_on(f"{key}.file"):
         found = _READERS[field](folder / spec.file, ages=spec.ages, **picks)
         if isinstance(spec, ContactsSpec) and spec.rows and found.file_rows:
             found = _as_in_the_file(found, spec.rows)
@@ -113,7 +103,7 @@ def _as_in_the_file(found: data.ContactData, rows: str) -> data.ContactData:
 def with_country(spec: Bands, key: str) -> tuple[Bands, str | None]:
     """`spec` with its country's data in it, and whom to credit for that."""
     found: Any
-    with _blamed_on(f"{key}.country"):
+    with blamed_on(f"{key}.country"):
         if isinstance(spec, ContactsSpec) and spec.country:
             found = data.country_contacts(spec.country, spec.setting or "all")
         elif isinstance(spec, PopulationSpec) and spec.country:

@@ -7,11 +7,11 @@ speed·people(0)·φ(0). Each is credited to the infector or the mother, at her 
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ...arrays import Array
 from ...numerics.chebyshev.panels import Piecewise
 from ...numerics.eigenpairs.estimate import Breakdown
+from ..breakdowns import as_shares, band_labels, by_class
 from .factors import sample_products
 from .linearisation import Linearisation
 from .model import EpidemicModel
@@ -29,11 +29,6 @@ def reporting_bands(model: EpidemicModel) -> tuple[float, ...] | None:
     if model.bands or model.age_unit != "year" or model.length > _BAND_WIDTH * _MOST_BANDS:
         return model.bands
     return tuple(np.arange(0, model.length, _BAND_WIDTH).tolist())
-
-
-def band_labels(bands: Sequence[float], length: float) -> tuple[str, ...]:
-    ends = (*bands[1:], length)
-    return tuple(f"{low:g}–{high:g}" for low, high in zip(bands, ends, strict=True))
 
 
 def breakdowns(solution: Solution, bands: Sequence[float] | None) -> dict[str, Breakdown]:
@@ -69,21 +64,3 @@ def births_by_group(linear: Linearisation) -> Array:
     """The births into each group in a unit of time."""
     birth = np.array(_AT_BIRTH * linear.length)
     return linear.speed * np.array([np.prod([f(birth) for f in each]) for each in linear.people])
-
-
-def by_class(
-    labels: dict[str, tuple[str, ...]], cases: Array, sources: Array
-) -> dict[str, Breakdown]:
-    """The totals by row, summed for each way in which the rows differ."""
-    found = {}
-    for way, names in labels.items():
-        distinct = tuple(dict.fromkeys(names))
-        if len(distinct) > 1 or way != "compartment":
-            places = [distinct.index(name) for name in names]
-            found[way] = as_shares(distinct, *(np.bincount(places, p) for p in (cases, sources)))
-    return found
-
-
-def as_shares(labels: tuple[str, ...], cases: ArrayLike, sources: ArrayLike) -> Breakdown:
-    parts = np.maximum(cases, 0), np.maximum(sources, 0)
-    return Breakdown(labels, *(tuple((part / (part.sum() or 1)).tolist()) for part in parts))

@@ -28,7 +28,8 @@ from ...numerics.chebyshev.survey import find_breaks, probes
 from ...numerics.eigenpairs.estimate import Estimate, Function, Shapes
 from ...numerics.eigenpairs.graphs import strong_blocks
 from ...numerics.eigenpairs.perron import perron
-from .breakdowns import as_shares, band_labels, by_class, reporting_bands
+from ..breakdowns import as_shares, band_labels, by_class
+from .breakdowns import reporting_bands
 from .demography import spread_contacts
 from .model import EpidemicModel
 from .transport import UnboundedError, residence

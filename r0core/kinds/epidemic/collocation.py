@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 from ...arrays import Array
 from ...errors import ModelError
 from ...limits import checkpoint
-from ...model.model import Model
 from ...numerics.chebyshev.polynomial import differentiation_matrix, nodes, quadrature_weights
 from ...numerics.chebyshev.survey import common_edges
 from ...numerics.eigenpairs.collocation import Collocation, at_nodes, finite
@@ -22,10 +21,8 @@ _MOST_UNKNOWNS = 4100
 _INSIDE = 1e-12
 
 
-def kernel(model: Model, x: ArrayLike, y: ArrayLike) -> Array:
+def kernel(model: EpidemicModel, x: ArrayLike, y: ArrayLike) -> Array:
     """K(x, y) with a row for each x and a column for each y, summed over the infections."""
-    if not isinstance(model, EpidemicModel):
-        raise ModelError("only an epidemic has a kernel.", "kind")
     x, y = np.ravel(x).astype(float), np.ravel(y).astype(float)
     with np.errstate(all="ignore"):
         total: Array = np.sum([values for _, values in _kernels(model, x, y)], axis=0)

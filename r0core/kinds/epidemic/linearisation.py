@@ -21,6 +21,7 @@ from ...formulas.structure import as_function_of_x, separate
 from ...formulas.tree import number, product
 from ...model.rate import Rate
 from ...numerics.chebyshev.panels import Mesh, merged
+from ...numerics.chebyshev.refining import unresolved_cause
 from ...numerics.chebyshev.survey import Coefficient, common_edges, probes
 from .disease_free import DiseaseFree
 from .factors import Factor
@@ -248,6 +249,12 @@ class Linearisation(DiseaseFree):
         self.breaks, self.force_edges = breaks, force_edges
         more = [edges, *(k.along for k in self.kernels), *(item.edges for item in immunity)]
         self.edges = merged(breaks, more)
+
+    def unresolved(self) -> str | None:
+        """Why no mesh resolves the rates, if none does."""
+        if not all(survey.resolved for survey in self.kernels):
+            return "contact has too much detail in both ages at once to be resolved."
+        return unresolved_cause(self.rates)
 
     def layers(self, starts: Array, room: Array) -> Array:
         """Edges for the layers that may begin at `starts`."""

@@ -22,7 +22,6 @@ from ...formulas.tree import product
 from ...model.rate import Rate
 from ...numerics.chebyshev.panels import Mesh, gauss, merged
 from ...numerics.chebyshev.poles import REACH
-from ...numerics.chebyshev.refining import unresolved_cause
 from ...numerics.meshes import cut, interpolation
 from ...numerics.switch_times import typical_times
 from ..next_generation import States
@@ -32,7 +31,6 @@ from .kernel import Kernel
 from .layers import layer_edges
 from .linearisation import Linearisation
 from .model import EpidemicModel
-from .stages import Infection
 
 Part = tuple[ArrayLike, ArrayLike, Array]
 
@@ -142,15 +140,12 @@ class Panels:
     def _births(self, times: Array) -> tuple[Entries, ...]:
         """Risk, mixing and shedding. Between them stand forces of infection, and what is shed."""
         model, linear, x = self._model, self._linear, self._x
-        routes: dict[tuple[int, str, str], list[Infection]] = {}
-        for item in model.stages.infections:
-            routes.setdefault((item.into, item.contact, item.susceptibility), []).append(item)
         risks: list[Part] = []
         mixings: list[Part] = []
         sheddings: list[Part] = []
         by_band, forces, shed, known = self._mixing(times), 0, 0, dict[object, int]()
         for group, unknowns in enumerate(self._unknowns):
-            for (into, contact, susceptibility), infections in routes.items():
+            for (into, contact, susceptibility), infections in model.stages.routes.items():
                 at_risk, infecting, kernel = _factors(model.rate(contact, group))
                 mixing = self._through(kernel, by_band, times)
                 own = np.arange(mixing.middle.shape[1])
@@ -254,7 +249,7 @@ class SeasonalEpidemic(Periodic):
             REACH ** (1 - p.near.exponent) for p in poles if p.integrable
         )
         self.warnings = (*linear.warnings, *model.unit_warnings())
-        self.unresolved = next(filter(None, map(_unresolved, frozen)), None)
+        self.unresolved = next(filter(None, (each.unresolved() for each in frozen)), None)
         breaks = merged(linear.breaks, [edges, *(other.breaks for other in frozen)])
         more = [part for other in frozen for part in (other.edges, other.force_edges)]
         self._edges, self._cells = merged(breaks, more), np.zeros(0)
@@ -322,9 +317,3 @@ def _cells(spans: Array) -> Array:
     tight = -counts * np.log1p(spans / counts) - np.log(spans) < math.log(_LEAK)
     cells: Array = counts[tight.argmax(axis=0), 0]
     return cells
-
-
-def _unresolved(linear: Linearisation) -> str | None:
-    if not all(survey.resolved for survey in linear.kernels):
-        return "contact has too much detail in both ages at once to be resolved."
-    return unresolved_cause(linear.rates)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ... import limits
-from ...errors import ModelError, quoted
+from ...errors import ModelError, blamed_on, quoted
 from ...formulas.latex import latex, relabelled, symbol
 from ...formulas.parser import canonical, parse
 from ...formulas.program import special_parts
@@ -127,15 +127,13 @@ class FlowModel(Model):
         if callable(given):
             raise ModelError("must be a formula, since R0 needs its exact derivative.", key)
         known, withheld = self._scope(key, info)
-        known |= own
-        try:
+        withheld = self._reasons(info) | withheld
+        with blamed_on(key):
             tree = (
-                parse(given, known, self._reasons(info) | withheld)
+                parse(given, {**known, **own}, withheld)
                 if isinstance(given, str)
                 else number(given)
             )
-        except ModelError as error:
-            raise ModelError(error.reason, key) from None
         size, depth = self._measured(tree)
         if size > limits.FLOW_TERMS or depth > 2 * limits.FORMULA_DEPTH:
             raise ModelError(

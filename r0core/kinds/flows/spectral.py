@@ -17,9 +17,10 @@ from scipy.linalg.lapack import dgesv
 from ...arrays import Array, Indices, Mask, frozen
 from ...errors import ModelError
 from ...formulas.program import EPSILON
-from ...numerics.eigenpairs.estimate import Breakdown, Estimate, infinite, judged
+from ...numerics.eigenpairs.estimate import Estimate, infinite, judged
 from ...numerics.eigenpairs.graphs import irreducible_blocks
 from ...numerics.eigenpairs.perron import perron
+from ..breakdowns import as_shares
 from ..matrices import Matrices
 from .assumptions import check_derivatives, check_state, listed
 from .disease_free import DiseaseFree, disease_free
@@ -212,15 +213,14 @@ def spectral_radius(
         psi[shape.newborn] = radii[first][2]
     else:
         psi = perron(K).right
-    parts = psi.tolist(), (F.sum(axis=0) * (times @ psi)).tolist()
-    shares = (tuple(each / sum(part) for each in part) for part in parts)
+    shares = as_shares(network.infected, psi, F.sum(axis=0) * (times @ psi))
     return Estimate(
         found.r0,
         found.error,
         found.warnings,
         chain_notes(network, shape, first),
         branches=strains,
-        breakdowns={"compartment": Breakdown(network.infected, *shares)},
+        breakdowns={"compartment": shares},
     )
 
 

@@ -12,7 +12,8 @@ from ....arrays import Array
 from ....numerics.chebyshev.panels import Piecewise, merged
 from ....numerics.eigenpairs.estimate import Breakdown, Shapes
 from ....numerics.eigenpairs.perron import Perron
-from ..breakdowns import as_shares, band_labels, births_by_group, by_class, reporting_bands
+from ...breakdowns import as_shares, band_labels, by_class
+from ..breakdowns import births_by_group, reporting_bands
 from ..demography import NOBODY
 from ..factors import product_at
 from .cohort import Cohort

@@ -17,8 +17,9 @@ from ....formulas.tree import Node, evaluate
 from ....numerics.chebyshev.panels import Piecewise
 from ....numerics.eigenpairs.estimate import Breakdown, Estimate, Shapes
 from ....numerics.eigenpairs.perron import perron
+from ...breakdowns import as_shares, band_labels
 from .. import adaptive
-from ..breakdowns import as_shares, band_labels, reporting_bands
+from ..breakdowns import reporting_bands
 from ..model import EpidemicModel
 from .generation import STEEPEST, Generation, Solution, errors, is_gentle
 from .meshes import PANELS, fixed_mesh
