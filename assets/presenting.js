@@ -111,6 +111,14 @@
     page.style.setProperty("--enlargement", String(Math.max(1, scale)));
   }
 
+  /** Show more of a long card, if there is any. A remote control has no other way to its end. */
+  function scrolledOn() {
+    const view = element("#view");
+    const more = view.scrollHeight - view.clientHeight - view.scrollTop > 12;
+    if (more) view.scrollBy(0, 0.8 * view.clientHeight);
+    return more;
+  }
+
   /** @param {KeyboardEvent} event */
   function press(event) {
     const { key, altKey, ctrlKey, metaKey, shiftKey } = event;
@@ -121,7 +129,7 @@
     if (!stride) return;
     event.preventDefault();
     event.stopPropagation();
-    turn(stride);
+    if (!(key === "PageDown" && scrolledOn())) turn(stride);
   }
 
   const watcher = new MutationObserver((records) => {

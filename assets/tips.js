@@ -31,7 +31,8 @@
   }
   document.addEventListener("focusout", () => show(null));
   document.addEventListener("click", ({ target, isTrusted }) => {
-    if (isTrusted) closeMenus(target.closest("details.menu"));
+    // An entry that edits the model closes its own menu too.
+    if (isTrusted) closeMenus(target.closest("[data-edit]") ? null : target.closest("details.menu"));
   });
   document.addEventListener("keydown", ({ key }) => {
     if (key !== "Escape") return;

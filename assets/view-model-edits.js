@@ -35,6 +35,7 @@
 
   const same = (one, other) => one.model === other.model && one.country === other.country;
   const unfinished = () => [...(flight?.batch ?? []), ...waiting];
+  const pressed = () => unfinished().some(({ field }) => !field);
 
   function report() {
     const typed = unfinished().filter(({ field }) => field);
@@ -117,18 +118,30 @@
     explorer.upload.follow();
   };
 
+  const removesRow = (edit) =>
+    /^remove( flow| stage)?$/.test(edit.do) && Number.isInteger(edit.path.at(-1));
+
   Object.assign(explorer.actions, {
     edit(button) {
       // The second half of a double click would act on whatever moves into the button's place.
-      if (unfinished().some(({ field }) => !field) || performance.now() < quietUntil) return;
+      if (pressed() || performance.now() < quietUntil) return;
       if (getComputedStyle(button).pointerEvents === "none") return;
       quietUntil = performance.now() + DOUBLE_CLICK_MS * button.classList.contains("remove");
-      queue(JSON.parse(button.dataset.edit));
+      const edit = JSON.parse(button.dataset.edit);
+      const list = removesRow(edit) && `${edit.path.slice(0, -1).join("/")}/`;
+      // The fields of this list are about to stand for other entries.
+      for (const each of unfinished()) {
+        if (list && each.field?.startsWith(list)) Object.assign(each, { field: null, held: false });
+      }
+      queue(edit);
+      if (list) explorer.fields.closeUp(list, edit.path.at(-1));
     },
   });
 
   explorer.edits = {
     queue,
+    /** Whether the model has yet to take what a button did. */
+    pressed,
     held: (field) => waiting.some((each) => each.field === field && each.held),
     recall,
     keep,

@@ -31,6 +31,7 @@
 
   function isCurrent() {
     const { model, country } = explorer.state.get();
+    if (explorer.edits.pressed()) return false;
     return values?.stamp[0] === model.slice(-24) && values.stamp[1] === (country ?? null);
   }
 
@@ -98,6 +99,23 @@
     else if (typeof range[0] === "number") control.setSelectionRange(...range);
   }
 
+  /**
+   * Move the rows of a `list` up over a removed one, without waiting for the server. An edit names
+   * its row by its place, so what is typed meanwhile would otherwise go to the next row.
+   */
+  function closeUp(list, removed) {
+    const holders = document.querySelectorAll(`#editor [data-field^="${list}"]`);
+    const controls = new Map([...holders].map((holder) => [nameOf(holder), controlOf(holder)]));
+    for (const [name, control] of controls) {
+      const [place, ...rest] = name.slice(list.length).split("/");
+      if (!(+place >= removed)) continue;
+      const next = controls.get(list + [+place + 1, ...rest].join("/"));
+      write(control, next ? read(next) : "");
+      refusals.delete(name);
+    }
+    typedIn = null;
+  }
+
   function changed({ type, target }) {
     const holder = holderOf(target);
     if (!holder) return;
@@ -149,6 +167,7 @@
 
   explorer.fields = {
     sync,
+    closeUp,
     focusNext: (name) => (focus = { name }),
     /** Keep a `value` that the server refused in its field, with the `reason` if there is one. */
     refuse(field, value, reason) {

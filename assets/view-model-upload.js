@@ -7,6 +7,7 @@
     const { most } = target.closest?.('#editor [data-file="model"]')?.dataset ?? {};
     const file = most && target.files[0];
     if (!file) return;
+    target.closest("details").open = false;
     await explorer.uploads
       .contents(file, +most)
       .then((value) => explorer.edits.queue({ do: "open", value }), explorer.notices.say);

@@ -42,7 +42,7 @@ def highest_stretch(
 
 def band_axis(title: str, **more: Any) -> dict[str, Any]:
     """An axis of band names, with few enough of them to be written level."""
-    return figures.axis(title, type="category", nticks=9, **more)
+    return figures.axis(title, type="category", nticks=8, tickangle=0, **more)
 
 
 def sampled_kernel(model: Model) -> tuple[NDArray[np.float64], NDArray[np.float64]]:

@@ -13,6 +13,7 @@ from typing import Any, Literal, TypeVar
 
 from dash import ClientsideFunction, Dash, Input, Output, State
 from dash.development.base_component import Component
+from plotly.io.json import to_json_plotly
 from pydantic import TypeAdapter
 
 import r0core
@@ -91,10 +92,11 @@ class Job:
     reads: Sequence[str]
     inputs: Sequence[Input | State]
     lane: str
+    follows: bool = False
 
     def slot(self) -> Component:
         """Place this once in the view's layout. It shows the job's progress and its errors."""
-        spec = {"name": self.name, "reads": list(self.reads), "lane": self.lane}
+        spec = {key: getattr(self, key) for key in ("name", "reads", "lane", "follows")}
         return _Slot(id=f"{self.name}-job", spec=spec, waits=bool(self.inputs))
 
     def answer(self, request: Mapping[str, Any]) -> dict[str, Any]:
@@ -119,16 +121,17 @@ def job(
     reads: Sequence[str] = ("values",),
     inputs: Sequence[Input | State] = (),
     lane: Literal["quick", "slow", "controls"] = "slow",
+    follows: bool = False,
 ) -> Callable[[Compute], Job]:
     """Make a job of `compute(scene, *inputs)`.
 
     The scene holds the model and only what `reads` names: "values", "last", "n", "pins" and
     keys of options, where "uncertain.*" is every key that starts so. `inputs` are properties of
     components in the view's layout. Jobs in the "quick" lane share one request on every move of
-    a slider, so each must take a few milliseconds; "slow" ones wait for those; "controls" is for
-    jobs that solve nothing.
+    a slider, so each must take a few milliseconds; "controls" is for jobs that solve nothing. A
+    "slow" one waits for the hand to rest, unless it `follows` a drag as fast as it can.
     """
-    return lambda compute: Job(name, compute, reads, inputs, lane)
+    return lambda compute: Job(name, compute, reads, inputs, lane, follows)
 
 
 def _reply(outcome: Updates | More, scene: Scene) -> dict[str, Any]:
@@ -173,6 +176,10 @@ def register(app: Dash, jobs: Sequence[Job]) -> None:
                 for name, asked in request["jobs"].items()
                 if name in by_name and isinstance(asked, dict)
             }
+        # At one component in an answer, Dash's encoder would walk every number of its plots too.
+        for reply in replies.values():
+            if "props" in reply:
+                reply["props"] = json.loads(to_json_plotly(reply["props"]))
         return {"jobs": replies}
 
     # assets/connection.js posts to these itself. Through components in the layout, each request

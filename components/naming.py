@@ -8,6 +8,8 @@ from .text import typeset
 ALL_DIGITS = 10
 _SURVEY_DIGITS = 3
 _USUAL_DIGITS = 4
+# What the usual tables of harm per infection count.
+_COUNTED = {"fatality": "deaths", "ifr": "deaths", "admission": "admissions"}
 
 
 def number_name(model: Model) -> str:
@@ -18,6 +20,11 @@ def number_name(model: Model) -> str:
 def worded(model: Model, words: str) -> str:
     """Our own text about `Result.r0`, written with "R₀", as it should read for this model."""
     return words.replace("R₀", number_name(model))
+
+
+def harm_name(table: str) -> str:
+    """What a table of harm counts, such as "deaths"."""
+    return _COUNTED.get(table.casefold(), table)
 
 
 def is_smooth(model: Model) -> bool:

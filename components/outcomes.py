@@ -5,6 +5,7 @@ from typing import NamedTuple
 from r0core import Model, ModelError, Simulation
 
 from . import runs
+from .naming import harm_name
 from .run_digits import amount, heads, moment, percent
 from .state import Scene
 from .text import rounded
@@ -61,7 +62,7 @@ def of(scene: Scene, pin: Scene | None = None) -> Outcomes:
     if run.warnings:
         infections += ", with a warning in Simulate"
     harms = [
-        f"{name}: {_share(run, curve[-1], run.errors[f'harm:{name}'][-1])}"
+        f"{harm_name(name)}: {_share(run, curve[-1], run.errors[f'harm:{name}'][-1])}"
         for name, curve in run.harm.items()
     ]
     return Outcomes(_peak(model, run), infections, "; ".join(harms))

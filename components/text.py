@@ -29,6 +29,11 @@ def remark(words: str) -> str:
     return re.sub(r"\bR0\b", "R₀", words)
 
 
+def capitalised(words: str) -> str:
+    """Words at the start of a sentence. Capitals further on, as in R₀, stay."""
+    return words[:1].upper() + words[1:]
+
+
 def listed(items: Sequence[str]) -> str:
     """Words as a sentence lists them: "a, b and c"."""
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
@@ -88,7 +93,7 @@ def parameter_title(model: Model, name: str) -> str:
     about, label = parameter.about, parameter.label
     if not about or len(about) > 48 or about == label:
         return label
-    meaning = about[0].upper() + about[1:]
+    meaning = capitalised(about)
     if len(label) > 3:
         return meaning if label in about.split() else f"{meaning} ({label})"
     if about.startswith(f"{label} ") and not (label.isascii() and label.islower()):

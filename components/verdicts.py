@@ -9,14 +9,9 @@ from r0core import Model, ModelError, Result
 from .entries import excerpt
 from .naming import is_smooth, number_name, shown
 from .state import Scene
-from .text import difference, remark, rounded, significant, typeset
+from .text import capitalised, difference, remark, rounded, significant, typeset
 
 _TARGETS = {"r0": "R₀", "doubling_time": "the doubling time", "growth_rate": "the growth rate"}
-
-
-def capitalised(words: str) -> str:
-    """Words at the start of a sentence. Capitals further on, as in R₀, stay."""
-    return words[:1].upper() + words[1:]
 
 
 def caption(model: Model) -> str:

@@ -15,7 +15,7 @@ from ..drawn import Slider, TextBox
 from ..jobs import target
 from ..state import DEFAULT_N, MOST_N
 from ..symbols import GLOSSARY, symbol
-from ..text import exact, rounded
+from ..text import capitalised, exact, rounded
 
 _STEPS = 200
 
@@ -48,7 +48,7 @@ def parameter_control(parameter: Parameter) -> Component:
     """The control of one of the model's parameters."""
     about = parameter.about or "a parameter of this model"
     tip = (
-        f"{about[0].upper()}{about[1:].rstrip('.')}. Its name in formulas and links is "
+        f"{capitalised(about).rstrip('.')}. Its name in formulas and links is "
         f"{parameter.name}. The slider runs from {rounded(parameter.min)} to "
         f"{rounded(parameter.max)}; the box takes {_allowed(parameter)}."
     )

@@ -5,6 +5,8 @@ import math
 import pytest
 from selenium.webdriver import ActionChains, Keys
 
+import r0core
+from r0dash.packing import unpack
 from tests.browser.editing import enter, field, gives, press, says, settle, shows
 
 MOSQUITOES = (
@@ -56,6 +58,7 @@ def test_r0_of_the_seir_model_with_mosquitoes_in_my_notes(task):
 def test_flows_typed_without_a_pause_with_a_slip_a_reload_and_an_undo(any_page):
     page = any_page
     page.visit("/model?model=A1")
+    page.click(".editor-bar summary")
     press(page, "New equations")
     field(page, "flows/0").send_keys("S -> I: beta * S * I / N")
     # The diagram follows while the cursor is still in the row, which is not redrawn.
@@ -111,3 +114,23 @@ def test_pasted_equations_are_shown_as_flows_before_they_are_used(page):
     # Counting the end of latency as the new infection splits a generation into two steps.
     field(page, "flows/1/new").click()
     page.until(lambda: page.r0() == pytest.approx(math.sqrt(3)))
+
+
+def test_a_row_that_is_typed_in_just_after_a_removal_is_the_one_that_changes(page):
+    page.visit("/model?model.start=equations")
+    page.run(PASTE, field(page, "flows/0"), "A -> B: A\nB -> C: B\nC -> D: C")
+    shows(page, "flows/2", "C -> D: C")
+    settle(page)
+    # In one script, so that no answer can come in between.
+    page.run("""
+    document.querySelector(".flow-row .remove").click();
+    const box = [...document.querySelectorAll(".flow-row input")].find((b) => b.value[0] === "B");
+    box.value += " / 2";
+    for (const type of ["input", "change"]) box.dispatchEvent(new Event(type, { bubbles: true }));
+    """)
+    page.until(lambda: page.run("return document.body.dataset.editing") == "false")
+    flows = r0core.parse_toml(unpack(page.state()["model"]))["flows"]
+    assert flows == {"B -> C": "B / 2", "C -> D": "C"}
+    settle(page)
+    shown = [field(page, f"flows/{row}").get_property("value") for row in range(3)]
+    assert shown == ["B -> C: B / 2", "C -> D: C", ""]

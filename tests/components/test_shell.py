@@ -51,7 +51,7 @@ def test_for_data_in_bands_the_polynomial_waits_until_it_is_asked_for():
     assert words("polynomial", STATE, 1)["r0-degree"].startswith("12: 1.2")
     front, rest = outline(CALIBRATED)
     assert front[1:] == ["Who is infected", "Who meets whom", "Who is immune"]
-    assert "Convergence of one polynomial" in rest
+    assert "Error of one polynomial" in rest
 
 
 def test_digits_suit_the_model_and_never_outrun_the_error():

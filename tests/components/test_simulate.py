@@ -10,7 +10,7 @@ from r0dash import run_digits as digits
 from r0dash.packing import pack
 from r0dash.views.simulate import VIEW
 
-LABELS, COURSE, GHOSTS, EFFECTIVE = VIEW.jobs
+LABELS, COURSE, DETAILS, GHOSTS, EFFECTIVE = VIEW.jobs
 STILL = {"length": 1, "ageing": False}
 SIR = EpidemicModel(**STILL, parameters={"k": 2}, contact="k", removal=1, units={"time": "week"})
 ODD_MODELS = {
@@ -38,6 +38,7 @@ def words(reply):
 @pytest.mark.parametrize(("model", "phrase"), ODD_MODELS.values(), ids=ODD_MODELS)
 def test_every_panel_is_filled_for_a_degenerate_model(model, phrase):
     reply = answer(COURSE, model)
+    reply["plots"] |= answer(DETAILS, model)["plots"]
     assert len(reply["plots"]) == 4 + 2 * model.capabilities.infection
     for plot in reply["plots"].values():
         assert go.Figure(plot["figure"]).data and plot["sentence"].endswith(".")
@@ -46,7 +47,7 @@ def test_every_panel_is_filled_for_a_degenerate_model(model, phrase):
 
 
 def test_the_sentences_give_the_closed_forms_with_units():
-    plots = answer(COURSE, SIR, until=60)["plots"]
+    plots = answer(COURSE, SIR, until=60)["plots"] | answer(DETAILS, SIR, until=60)["plots"]
     # 1 − (1 + log(2 × 0.9999)) / 2, and the root of 1 − z = 0.9999 exp(−2z).
     assert "peaks at 15.35% after 9.07" in plots["totals"]["sentence"]
     assert "leaving 79.68% of people removed" in plots["totals"]["sentence"]
@@ -56,7 +57,7 @@ def test_the_sentences_give_the_closed_forms_with_units():
 
 
 def test_growth_that_never_reaches_the_growth_rate_is_not_said_to():
-    sentence = answer(COURSE, r0core.load("A3.3"), until=1)["plots"]["growth"]["sentence"]
+    sentence = answer(DETAILS, r0core.load("A3.3"), until=1)["plots"]["growth"]["sentence"]
     assert "a rate of about 21, not at r\xa0=\xa09.00" in sentence
 
 
@@ -104,3 +105,8 @@ def test_each_pin_is_drawn_or_explained_and_the_other_places_are_cleared():
     assert max(drawn[-1][0]["y"]) == pytest.approx(0.300496, abs=1e-6)
     assert "settled" in words(steps[1]) and "negative" in words(steps[2])
     assert steps[2]["props"]["simulate-pin-3"] == {"children": None}
+
+
+def test_the_first_cases_are_offered_as_whole_people():
+    props = COURSE.answer({"state": {"model": "pandemic-flu"}})["props"]
+    assert props['{"option":"simulate.cases"}']["placeholder"] == "auto: 6735"

@@ -78,9 +78,8 @@ def _sentence(model: Model, found: Uncertainty) -> str:
         verdict = f"{subject(model)} dies out in every sample"
     else:
         verdict = f"the chance that {subject(model)} {grows} is {sampled(found.chance, 100)}%"
-    words = (
-        f"In 95% of the samples {number_name(model)} lies between {_span(found)}, and {verdict}."
-    )
+    span = f"{number_name(model)} lies between {_span(found)}"
+    words = f"In at least 95% of the samples {span}, and {verdict}."
     outside = [
         named(model, name)
         for name, (low, high) in found.intervals.items()

@@ -13,7 +13,7 @@ from ...jobs import LOST, STEP_SECONDS, More, Updates, carried, job
 from ...naming import number_name
 from ...panels import Marks, Plot
 from ...state import Scene
-from ...text import remark
+from ...text import capitalised, remark
 from . import intervals, ranking, spread, steps
 from .wording import labels
 
@@ -49,7 +49,7 @@ def _step(
     try:
         found = study.advance(STEP_SECONDS)
     except ModelError as error:
-        raise ModelError(remark(error.reason[0].upper() + error.reason[1:])) from None
+        raise ModelError(remark(capitalised(error.reason))) from None
     rows = np.array(study.solved)
     after = _Solved(rows.shape[1], base64.b64encode(rows.tobytes()).decode())
     return found, after, len(rows), study.total

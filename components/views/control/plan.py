@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 from r0core import Allocation, Model, ModelError, Plan
 
 from ... import figures
-from ...ages import band_names
+from ...ages import band_axis, band_names
 from ...controls import on_click
 from ...jobs import More, Updates, job
 from ...panels import Plot
@@ -48,7 +48,7 @@ def _bars(model: Model, found: Allocation, settings: dict[str, object]) -> Plot:
     )
     figure = figures.figure(
         [bars],
-        figures.axis(model.axis_title, type="category"),
+        band_axis(model.axis_title),
         figures.axis("Share who get a dose (%)", range=[0, 103]),
     )
     return Plot(figure, _who(found), settings=settings)

@@ -11,7 +11,9 @@ from r0core import Allocation, Model, ModelError
 
 from ... import entries
 from ...controls import option_box, option_menu
+from ...naming import harm_name
 from ...state import Scene
+from ...text import capitalised
 
 TARGET = "control.target"
 _DOSES, _EFFICACY, _AIM = "control.doses", "control.efficacy", "control.minimise"
@@ -19,8 +21,6 @@ OPTIONS = (_DOSES, _EFFICACY, _AIM)
 WITHOUT_SUPPLY = (_EFFICACY, _AIM)
 
 _DEFAULTS = {_DOSES: "20%", _EFFICACY: "90%", _AIM: "r"}
-# What the usual tables of harm per infection count.
-_COUNTED = {"fatality": "deaths", "ifr": "deaths", "admission": "admissions"}
 
 
 class Question(NamedTuple):
@@ -33,7 +33,7 @@ class Question(NamedTuple):
 
 def outcome(minimise: str) -> str:
     """What is counted, such as "deaths"."""
-    return "R" if minimise == "r" else _COUNTED.get(minimise.casefold(), minimise)
+    return "R" if minimise == "r" else harm_name(minimise)
 
 
 def aims(model: Model) -> list[list[str]]:
@@ -85,7 +85,7 @@ def allocate(model: Model, asked: Question) -> Allocation:
         if error.key not in Question._fields:
             raise
         reason = error.reason.replace("Minimise r instead", "Aim for the lowest R instead")
-        raise ModelError(reason[0].upper() + reason[1:], f"control.{error.key}") from None
+        raise ModelError(capitalised(reason), f"control.{error.key}") from None
 
 
 def per(minimise: str) -> tuple[float, str]:
@@ -95,4 +95,4 @@ def per(minimise: str) -> tuple[float, str]:
     name = outcome(minimise)
     if minimise == "infections":
         return 100, "Infections per 100"
-    return 100_000, f"{name[0].upper()}{name[1:]} per 100,000"
+    return 100_000, f"{capitalised(name)} per 100,000"

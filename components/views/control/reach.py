@@ -8,12 +8,12 @@ import r0core
 from r0core import Model, ModelError, TypeNumber
 
 from ... import figures
-from ...ages import renamed_bands
+from ...ages import band_axis, band_names
 from ...jobs import Updates, job
 from ...naming import shown
 from ...panels import Plot
 from ...state import Scene
-from ...text import remark, rounded, typeset
+from ...text import capitalised, remark, rounded, typeset
 from . import question
 
 # With more bars than this, there is no room for a share on each.
@@ -30,13 +30,12 @@ def _sentence(model: Model, every: list[TypeNumber]) -> str:
         return "R is at most 1 already, so nobody more has to be immunised."
     if enough := [each for each in every if each.share is not None]:
         best = min(enough, key=lambda each: (each.share or 0) * (each.size or 1))
-        who = "those aged" if best.target[0].isdigit() else "those who can become"
-        who = "the" if best.size and not best.target[0].isdigit() else who
+        who = "those aged" if best.ages else "the" if best.size else "those who can become"
         rest = " Where a bar stays above 1, the others sustain it." * (len(enough) < len(every))
         return f"Immunising {_share(best)} of {who} {best.target} alone stops the infection.{rest}"
     best = min(every, key=lambda each: each.others)
     left = shown(model, best.others, best.others_error, 3)
-    aged = "those aged " if best.target[0].isdigit() else ""
+    aged = "those aged " if best.ages else ""
     return (
         "None of these alone can stop the infection: the others sustain it. Immunising all of "
         f"{aged}{best.target} does most, and leaves R at {left}."
@@ -78,12 +77,15 @@ def _remainders(every: list[TypeNumber], axis: dict[str, object]) -> figures.Fig
 def bars(scene: Scene) -> Updates:
     model = scene.model
     found = r0core.type_numbers(model)
-    names = renamed_bands([each.target for each in found])
-    every = [replace(each, target=name) for each, name in zip(found, names, strict=True)]
+    starts = [each.ages[0][0] for each in found if each.ages]
+    names = iter(band_names(starts) if starts else ())
+    every = [replace(each, target=next(names)) if each.ages else each for each in found]
     title = model.axis_title if model.capabilities.structure else "Where new infections enter"
+    # Bands may go without a label, since their neighbours place them. Other parts may not.
+    axis = band_axis(title) if len(starts) == len(found) else figures.axis(title, type="category")
     # If each can stop it alone, the question is how many; and if not, how far each would go.
     draw = _shares if all(each.share for each in every) else _remainders
-    figure = draw(every, figures.axis(title, type="category"))
+    figure = draw(every, axis)
     warnings = dict.fromkeys(text for each in every for text in each.warnings)
     return {
         "reach": Plot(figure, " ".join([_sentence(model, every), *map(remark, [*warnings][:1])]))
@@ -113,6 +115,6 @@ def named(scene: Scene) -> Updates:
     except ModelError as error:
         if error.key != "target":
             raise
-        raise ModelError(error.reason[0].upper() + error.reason[1:], question.TARGET) from None
+        raise ModelError(capitalised(error.reason), question.TARGET) from None
     words = [f"{target[:80]}:", _answer(scene.model, found), *map(remark, found.warnings)]
     return {"reach-answer": html.P(" ".join(words), className="answer")}

@@ -8,7 +8,7 @@ from pydantic import FiniteFloat, TypeAdapter
 from r0core import Model
 
 from ... import figures
-from ...ages import band_names
+from ...ages import band_axis, band_names
 from ...jobs import STEP_SECONDS, More, Updates, carried, job
 from ...panels import Plot
 from ...state import Scene
@@ -63,7 +63,7 @@ def _plans(
     figure = figures.figure(
         [heat],
         figures.axis("Doses (% of the people)"),
-        figures.axis(model.axis_title, type="category"),
+        band_axis(model.axis_title),
     )
     words = "Each column is one plan. The ages that fill first are those that matter most."
     return Plot(figure, words, settings=settings)

@@ -8,17 +8,16 @@ import r0core
 from r0core import Breakdown, Model, ModelError
 
 from ... import figures
-from ...ages import band_names
+from ...ages import band_axis, band_names
 from ...figures import Trace
 from ...jobs import Updates, job
 from ...naming import is_smooth
 from ...panels import Plot, panel
 from ...scenarios import pinned
 from ...state import Scene
-from ...text import plotly_text
-from ...verdicts import capitalised
+from ...switch import Switch
+from ...text import capitalised, plotly_text
 from .panel import Panel
-from .switch import Switch
 
 _SWITCH = Switch("explore.by", "Split the cases by")
 # Beyond this many classes, pairs of bars are too thin to tell apart.
@@ -96,8 +95,9 @@ def _plot(scene: Scene, way: str, split: Breakdown) -> Plot:
             traces.append(ghost | {"x": traces[0]["x"]} | ({} if way == "age" else marks))
     figure = figures.figure(
         traces,
-        figures.axis(model.axis_title if way == "age" else capitalised(way), type="category")
-        | ({"nticks": 6, "tickangle": 0} if way == "age" else {}),
+        band_axis(model.axis_title)
+        if way == "age"
+        else figures.axis(capitalised(way), type="category"),
         figures.axis(f"Share of {model.words.births}", tickformat="~%", rangemode="tozero"),
         showlegend=True,
     )
@@ -108,11 +108,11 @@ def _plot(scene: Scene, way: str, split: Breakdown) -> Plot:
 def shares(scene: Scene) -> Updates:
     result = r0core.solve(scene.model)
     ways = _ways(scene, result.breakdowns)
+    way, switch = _SWITCH.choose(scene, ways)
     if not ways:
         words = "There are no classes, or no cases, to share out here."
-        return {"cases": Plot(None, words), **_SWITCH.offer(scene, ways)}
-    way = _SWITCH.chosen(scene, ways)
-    return {"cases": _plot(scene, way, result.breakdowns[way]), **_SWITCH.offer(scene, ways)}
+        return {"cases": Plot(None, words), **switch}
+    return {"cases": _plot(scene, way, result.breakdowns[way]), **switch}
 
 
 def _has_classes(model: Model) -> bool:

@@ -72,7 +72,7 @@ def errors(scene: Scene) -> Updates | More:
 
 
 PANEL = Panel(
-    "Convergence of one polynomial",
+    "Error of one polynomial",
     lambda: panel("convergence", explained("Error of one polynomial against N"), errors.slot()),
     [errors],
     applies=lambda model: model.capabilities.polynomial,

@@ -16,8 +16,7 @@ from ...panels import Plot, panel
 from ...scenarios import pinned
 from ...state import Scene
 from ...symbols import explained
-from ...text import place
-from ...verdicts import capitalised
+from ...text import capitalised, place
 from .panel import Panel
 
 

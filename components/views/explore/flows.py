@@ -82,14 +82,14 @@ def next_generation(scene: Scene) -> Updates:
 
 def _table(
     words: str, columns: Sequence[str], rows: Sequence[tuple[str, Sequence[float]]], error: float
-) -> list[Component]:
+) -> Component:
     head = html.Tr([html.Td(), *(html.Th(name, scope="col") for name in columns)])
     body = [
         html.Tr([html.Th(name, scope="row"), *(html.Td(_entry(x, error)) for x in values)])
         for name, values in rows
     ]
     table = html.Table([html.Thead(head), html.Tbody(body)])
-    return [html.P(words, className="sentence"), _scrolling(table, words)]
+    return html.Div([html.P(words, className="sentence"), _scrolling(table, words)])
 
 
 def _scrolling(content: Component, label: str) -> Component:
@@ -103,13 +103,13 @@ def matrices(scene: Scene) -> Updates:
     found, unit = r0core.matrices(scene.model), scene.model.time_unit or "unit of time"
     state = found.disease_free
     words = "The disease-free state, which the uninfected reach from the start."
-    parts = _table(words, list(state), [("Size", list(state.values()))], found.error)
+    parts = [_table(words, list(state), [("Size", list(state.values()))], found.error)]
     for words, matrix in (
         (f"F: the new infections in each row, per {unit}, from one in each column.", found.F),
         (f"V: the rates of leaving, per {unit}, and as negatives those of arriving.", found.V),
     ):
         rows = list(zip(found.infected, matrix.tolist(), strict=True))
-        parts += _table(words, found.infected, rows, found.error)
+        parts.append(_table(words, found.infected, rows, found.error))
     return {"flow-matrices": parts}
 
 
@@ -141,7 +141,7 @@ def formula(scene: Scene) -> Updates:
 
 
 DIAGRAM = Panel(
-    "Diagram",
+    "Compartments and flows",
     lambda: card("Compartments and flows", drawn.slot(), html.Div(id="flow-diagram")),
     [drawn],
     applies=_has_flows,
@@ -153,7 +153,7 @@ NEXT_GENERATION = Panel(
     applies=_has_matrices,
 )
 FORMULA = Panel(
-    "The formula",
+    "As a formula",
     lambda: card("As a formula", formula.slot(), html.Div(id="flow-formula")),
     [formula],
     code='if found := r0core.formula(model):\n    print("as a formula:", found.text)',

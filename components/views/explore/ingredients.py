@@ -9,10 +9,10 @@ from ...ages import kernel_figure, sampled_kernel
 from ...jobs import Updates, job
 from ...panels import Plot, panel
 from ...state import Scene
+from ...switch import Switch
 from ...text import place
 from . import rates
 from .panel import Panel
-from .switch import Switch
 
 _SWITCH = Switch("explore.show", "Picture of the model")
 
@@ -47,8 +47,8 @@ _PICTURES = {"kernel": _kernel, "rates": rates.plot}
 @job("ingredients", reads=("values", _SWITCH.key))
 def picture(scene: Scene) -> Updates:
     offered = list(_PICTURES) if scene.model.capabilities.kernel else ["rates"]
-    plot = _PICTURES[_SWITCH.chosen(scene, offered)](scene)
-    return {"ingredients": plot, **_SWITCH.offer(scene, offered)}
+    chosen, switch = _SWITCH.choose(scene, offered)
+    return {"ingredients": _PICTURES[chosen](scene), **switch}
 
 
 PANEL = Panel(

@@ -14,8 +14,7 @@ from ...jobs import Updates, job
 from ...naming import number_name, shown
 from ...panels import Plot, panel
 from ...state import Scene
-from ...text import rounded
-from ...verdicts import capitalised
+from ...text import capitalised, rounded
 from .panel import Panel
 
 # Cases that vary by less than this share of their mean have no season to speak of.
@@ -130,7 +129,7 @@ FORCING = Panel(
     applies=_has_seasons,
 )
 GENERATION = Panel(
-    "By season",
+    "A generation by season",
     lambda: panel("by-season", "A generation by season", generation.slot()),
     [generation],
     applies=_has_seasons,

@@ -16,7 +16,7 @@ from ...controls import attributes
 from ...jobs import Updates
 from ...packing import pack
 from ...state import Scene, change, link
-from ...verdicts import capitalised
+from ...text import capitalised
 from .lesson import shortcut, slider, toolbar
 
 

@@ -4,8 +4,7 @@ from ... import figures
 from ...jobs import Updates, job
 from ...panels import Plot, panel
 from ...state import Scene, link
-from ...text import rounded
-from ...verdicts import capitalised
+from ...text import capitalised, rounded
 from . import drawing, starts
 from .lesson import Lesson, Words, toolbar
 

@@ -21,19 +21,15 @@ _MOST_BYTES = 2_000_000
 
 def _layout() -> Component:
     chooser = input_box("file", data_file="model", data_most=_MOST_BYTES)
-    tools = [
-        edit_button("New epidemic", do="new", start="epidemic"),
-        edit_button("New equations", do="new", start="equations"),
-        html.Label([chooser, "Open file"], className="button"),
-        edit_button("Download", do="save"),
+    entries = [
+        edit_button("New epidemic", "entry", do="new", start="epidemic"),
+        edit_button("New equations", "entry", do="new", start="equations"),
+        html.Label([chooser, "Open file"], className="entry"),
+        edit_button("Download", "entry", do="save"),
     ]
-    bar = html.Div(
-        [
-            html.Div(id="model-tabs", role="group", **attributes(aria_label="Parts of the model")),
-            html.Div(tools, className="row"),
-        ],
-        className="card editor-bar",
-    )
+    files = [html.Summary("File", className="button"), html.Div(entries, className="popover")]
+    tabs = html.Div(id="model-tabs", role="group", **attributes(aria_label="Parts of the model"))
+    bar = html.Div([tabs, html.Details(files, className="menu")], className="card editor-bar")
     return html.Div(
         [
             bar,

@@ -16,6 +16,7 @@ from .fields import (
     BANDS,
     Field,
     Form,
+    about,
     add_button,
     columns,
     edit_button,
@@ -23,6 +24,7 @@ from .fields import (
     input_box,
     labelled,
     remove_button,
+    row,
     shown,
 )
 from .review import ROWS
@@ -75,26 +77,24 @@ def _country_picker(form: Form, section: str) -> Component:
 
 
 def _sources(form: Form, section: str, *buttons: Component) -> Component:
-    own = html.Div(
-        [html.Span("Or your own", className="field-label"), html.Div(buttons, className="row")]
-    )
+    own = html.Div([html.Span("Or your own", className="field-label"), row(*buttons)])
     return html.Div([_country_picker(form, section), own], className="sources")
 
 
 def contacts_tab(form: Form) -> list[Component]:
     matrices = form.document.get("contacts", [])
-    about = "How many people of each age one person meets. Matrices add up, each times its weight."
+    words = "How many people of each age one person meets. Matrices add up, each times its weight."
     if "contact" in form.document.get("rates", {}):
-        about += " The contact rate, under Rates, multiplies their sum."
+        words += " The contact rate, under Rates, multiplies their sum."
     elif not matrices:
-        about += " Until there is one, all ages mix alike, at one contact per unit of time."
+        words += " Until there is one, all ages mix alike, at one contact per unit of time."
     buttons = [go_button("Upload or paste a matrix", upload="contacts")]
     if from_country := country_tables({"contacts": matrices}):
         entry = {"country": from_country[0]["country"], "setting": "home"}
         buttons.append(add_button("Add a setting", ["contacts"], entry, "setting"))
     head = card(
         "Contact matrices",
-        html.P(about, className="about"),
+        about(words),
         _sources(form, "contacts", *buttons),
         message_slot("contacts"),
         html.P(id="model-credit", className="credit"),
@@ -142,7 +142,7 @@ def population_tab(form: Form) -> list[Component]:
     tables = [
         _table(form, index, name) for index, name in enumerate(form.document.get("tables", {}))
     ]
-    about = (
+    words = (
         "A table gives a value for each age band. Use its name in a formula: 1 - 0.9 * coverage. "
         "A table of chances that no formula uses is the harm of one infection, such as a "
         "fatality ratio, which Simulate and Control count."
@@ -156,8 +156,8 @@ def population_tab(form: Form) -> list[Component]:
     ]
     head = card(
         "Tables by age",
-        html.P(about, className="about"),
-        html.Div(buttons, className="row"),
+        about(words),
+        row(*buttons),
         message_slot("tables"),
         class_name="roomy",
     )
@@ -174,13 +174,13 @@ def _population(form: Form) -> list[Component]:
     buttons = [go_button("Upload or paste", upload="population")]
     parts: list[Component] = []
     if population is None:
-        about = "Without one, the ages follow the survival curve, or are all equally common."
+        words = "Without one, the ages follow the survival curve, or are all equally common."
         entry = {"ages": [0, 20, 65], "counts": [25, 60, 15]}
         buttons.append(
             edit_button("+ Type one in", "button add", do="use", path=["population"], entry=entry)
         )
     else:
-        about = "How many people there are of each age."
+        words = "How many people there are of each age."
         if population.get("country") and "file" not in population:
             line = [labelled("Year", form.menu(["population", "year"], _YEARS, "2020", "number"))]
         else:
@@ -191,7 +191,7 @@ def _population(form: Form) -> list[Component]:
     size = input_box("number", "as in the data", data_held="", **tie)
     head = card(
         "Population",
-        html.P(about, className="about"),
+        about(words),
         _sources(form, "population", *buttons),
         *parts,
         columns(form.labelled(_SIZE, size)),
@@ -204,7 +204,7 @@ def _population(form: Form) -> list[Component]:
 
 def _life_table(form: Form) -> list[Component]:
     path: list[str | int] = ["life_table"]
-    about = "How long people live. It stands for the survival curve, alone or beside a population."
+    words = "How long people live. It stands for the survival curve, alone or beside a population."
     buttons = [go_button("Upload or paste a life table", upload="life_table")]
     fields: list[Component] = []
     if "life_table" in form.document:
@@ -215,8 +215,8 @@ def _life_table(form: Form) -> list[Component]:
         ]
     head = card(
         "Life table",
-        html.P(about, className="about"),
-        html.Div(buttons, className="row"),
+        about(words),
+        row(*buttons),
         *fields,
         message_slot("life_table"),
         class_name="roomy",

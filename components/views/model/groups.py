@@ -29,13 +29,15 @@ from .formulas import factors, multiply, replace_factor, substitute
 _FACTORS = {"sex": {"women": 0.5, "men": 0.5}, "risk": {"low": 0.9, "high": 0.1}}
 # The rates in which members can differ with no formula, and their names in the form.
 _RELATIVE = {"susceptibility": "Susceptibility", "transmission": "Infectiousness"}
+_HELP = {"susceptibility": "2 is twice the risk.", "transmission": "2 is twice as much."}
 _MIXINGS = {"shares": "At random", "own": "Only with their own", "others": "Only with the others"}
 
 
 def tab(form: Form) -> list[Component]:
     words = (
         "A factor divides every age into lifelong groups, each with its own susceptibles. Several "
-        "factors cross. In a formula, a member's name is 1 for that member and else 0."
+        "factors cross. In a formula, a member's name is 1 for that member and else 0. A member "
+        "with twice the contacts has both twice the susceptibility and twice the infectiousness."
     )
     buttons = row(
         edit_button("+ Women and men", "button add", do="group", name="sex"),
@@ -53,15 +55,10 @@ def _factor(form: Form, index: int, name: str) -> Component:
         labelled("Name of the factor", form.name_box(path, name)),
         remove_button(f"the factor {name}", path, do="remove group"),
     ]
-    words = (
-        "The shares sum to 1. The other two multiply the model's rates: a member with twice the "
-        "contacts has 2 in both."
-    )
     return card(
         name,
         html.Div(line, className="entry-line labels"),
         *(_member(form, [*path, "shares", place], each) for place, each in enumerate(members)),
-        about(words),
         message_slot(f"groups.{name}.shares"),
         row(edit_button("+ Add a member", "button add", do="member", index=index)),
         *_mixing(form, index, name, members),
@@ -72,14 +69,14 @@ def _factor(form: Form, index: int, name: str) -> Component:
 
 def _member(form: Form, path: Path, name: str) -> Component:
     fields = [
-        labelled("Member", form.name_box(path, name)),
-        *form.fields(path[:-1], Field(name, "Share", "", "0 to 1")),
+        labelled("Member", form.name_box(path, name), hint="As in formulas."),
+        *form.fields(path[:-1], Field(name, "Share", "They sum to 1.", "0 to 1")),
     ]
     for rate, label in _RELATIVE.items():
         found = _relative(form.document, rate, name)
         value = "" if found is None else _value(form, found[1])
         tie = form.tie([*path, rate], value, do="relative", rate=rate, member=name, kind="quantity")
-        fields.append(labelled(label, input_box("quantity", "1", **tie)))
+        fields.append(labelled(label, input_box("quantity", "1", **tie), hint=_HELP[rate]))
     return html.Fieldset(
         [
             html.Legend(name, className="unseen"),

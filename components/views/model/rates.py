@@ -4,6 +4,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from ...panels import card, panel
+from ...text import capitalised
 from .draft import class_of
 from .fields import Form, add_button, fold, labelled, remove_button
 from .seasons import seasonal_button
@@ -38,7 +39,7 @@ def tab(form: Form) -> list[Component]:
 def _rate(form: Form, name: str) -> Component:
     info = class_of(form.document).RATES[name]
     title = f"{info.label} {info.symbol}"
-    about = info.about[0].upper() + info.about[1:]
+    about = capitalised(info.about)
     if "the rate at which" in info.about:
         about += form.worded(" Per {time}.")
     entry = [

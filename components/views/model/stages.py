@@ -9,20 +9,37 @@ from r0core import ModelError
 
 from ...controls import message_slot
 from ...panels import card, panel
-from .draft import Document, Path, free_name
+from .draft import Document, Path, free_name, lookup
 from .edits import Editor, edit
-from .fields import Form, add_button, edit_button, labelled, remove_button
+from .fields import (
+    Field,
+    Form,
+    about,
+    add_button,
+    columns,
+    edit_button,
+    labelled,
+    remove_button,
+    row,
+)
 from .seasons import seasonal_button
 
 _EXITS = {"removed": "removed (immune)", "susceptible": "susceptible again"}
 _EXIT_RATES = {"removal": "removed", "recovery": "susceptible"}
-_INFECTION_RATES = ("contact", "transmission", "susceptibility")
+_INFECTION_RATES = [
+    Field(key, key.title(), words, kind="formula", empty="as under Rates")
+    for key, words in (
+        ("contact", "Between the age at risk, x, and the infector's, y."),
+        ("transmission", "How infectious this stage is, by age."),
+        ("susceptibility", "Of those at risk, by age."),
+    )
+]
 
 
 def tab(form: Form) -> list[Component]:
     names = [str(name) for name in form.document.get("compartments", [])]
     if not names:
-        about = (
+        words = (
             "People are infectious as soon as they are infected, and leave at the removal and "
             "recovery rates. Compartments add a latent period, cases without symptoms, or "
             "strains."
@@ -31,7 +48,7 @@ def tab(form: Form) -> list[Component]:
             edit_button("Add a latent stage", "button primary", do="stages", latent=True),
             edit_button("Set up compartments myself", do="stages"),
         ]
-        parts = [html.P(about, className="about"), html.Div(buttons, className="row")]
+        parts = [about(words), row(*buttons)]
         return [
             card("One infected stage", *parts, message_slot("compartments"), class_name="roomy")
         ]
@@ -62,8 +79,9 @@ def _compartments(form: Form, names: list[str]) -> Component:
         for index, name in enumerate(names)
     ]
     add = add_button("Add a compartment", ["compartments"], free_name(form.document, "A"))
-    row = html.Div([*boxes, add], className="row")
-    return card("Infected compartments", row, message_slot("compartments"), class_name="roomy")
+    words = about("The stages between infection and its end, such as E for latent.")
+    slot = message_slot("compartments")
+    return card("Infected compartments", words, row(*boxes, add), slot, class_name="roomy")
 
 
 def _infections(form: Form, names: list[str]) -> Component:
@@ -73,13 +91,7 @@ def _infections(form: Form, names: list[str]) -> Component:
         for index, item in enumerate(form.document.get("infections", []))
     ]
     add = add_button("Add an infection", ["infections"], {"by": names[-1], "into": names[0]}, "by")
-    return card(
-        "Who infects",
-        *rows,
-        message_slot("infections"),
-        html.Div(add, className="row"),
-        class_name="roomy",
-    )
+    return card("Who infects", *rows, message_slot("infections"), row(add), class_name="roomy")
 
 
 def _infection(form: Form, index: int, item: dict[str, Any], choices: dict[str, str]) -> Component:
@@ -92,14 +104,9 @@ def _infection(form: Form, index: int, item: dict[str, Any], choices: dict[str, 
         labelled("Compartment entered", form.menu([*path, "into"], choices), unseen=True),
         remove_button(f"infection {index + 1}", path),
     ]
-    own = [
-        labelled(
-            rate.title(), form.box([*path, rate], "formula", "as under Rates"), f"{key}.{rate}"
-        )
-        for rate in _INFECTION_RATES
-    ]
+    own = form.fields(path, *_INFECTION_RATES)
     details = html.Details(
-        [html.Summary("Its own rates"), html.Div(own, className="side-by-side")],
+        [html.Summary("Its own rates"), columns(*own)],
         className="opens-when-filled",
     )
     return html.Div(
@@ -112,12 +119,14 @@ def _transitions(form: Form, names: list[str]) -> Component:
     rows = []
     for index in range(len(form.document.get("transitions", []))):
         path: list[str | int] = ["transitions", index]
+        source = lookup(form.document, [*path, "from"])
+        hint = f"{form.worded('Per {time}')}. Alone, it is 1 over the mean time in {source}."
         line = [
             labelled("From", form.menu([*path, "from"], choices), unseen=True),
             html.Span("→"),
             labelled("To", form.menu([*path, "to"], choices | _EXITS), unseen=True),
             html.Span("at rate"),
-            labelled("Rate", form.box([*path, "rate"], "rate"), unseen=True),
+            labelled("Rate", form.box([*path, "rate"], "rate"), unseen=True, hint=hint),
             seasonal_button(form, [*path, "rate"], f"transition {index + 1}"),
             remove_button(f"transition {index + 1}", path),
         ]
@@ -125,11 +134,7 @@ def _transitions(form: Form, names: list[str]) -> Component:
         rows.append(html.Div([html.Div(line, className="link"), *slots]))
     entry = {"from": names[-1], "to": "removed", "rate": 0.2}
     add = add_button("Add a transition", ["transitions"], entry, "rate")
-    about = html.P(
-        form.worded("A rate is 1 over the mean time spent before the move, in {times}."),
-        className="about",
-    )
-    return card("Transitions", about, *rows, html.Div(add, className="row"), class_name="roomy")
+    return card("Transitions", *rows, row(add), class_name="roomy")
 
 
 @edit("stages")

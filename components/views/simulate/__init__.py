@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 
 from ... import runs, scenarios
 from ...jobs import Props, Updates, job
-from ...panels import card, panel
+from ...panels import Plot, card, panel
 from ...state import Scene
 from ...view import Record, View
 from . import burden, curves, ghosts, profiles, settings, summary, switches, timeline
@@ -23,34 +23,52 @@ _EXPLICIT = (
 )
 
 
-@job("simulate", reads=("values", *runs.OPTIONS, switches.TOTALS, switches.MAP))
+def _recorded(scene: Scene, plots: dict[str, Plot]) -> Updates:
+    made_by = curves.made_by(scene)
+    return {name: replace(plot, settings=made_by) for name, plot in plots.items()}
+
+
+@job("simulate", reads=("values", *runs.OPTIONS, switches.TOTALS.key), follows=True)
 def _course(scene: Scene) -> Updates:
+    """What is in sight as the view opens."""
     model, run, periods = scene.model, runs.run(scene), runs.periods(scene)
-    chosen, marks = switches.read(scene, run), timeline.marks(model, run, periods)
-    plots = {
-        "totals": curves.totals(model, run, chosen[switches.TOTALS], marks),
-        "growth": curves.growth(model, run, marks),
-    }
-    if run.profile.size:
-        plots["heat-map"] = profiles.heat_map(model, run, chosen[switches.MAP])
-        plots["ending"] = profiles.at_the_end(model, run)
+    marks = timeline.marks(model, run, periods)
+    chosen, switch = switches.totals(scene, run)
+    plots = {"totals": curves.totals(model, run, chosen, marks)}
     if run.infections is not None:
         plots["incidence"] = burden.incidence(model, run, marks)
-        plots["infections"] = burden.so_far(model, run, marks)
-    if tables := burden.table(run):
-        plots["attack-rates"] = burden.attack_rates(model, run)
-    made_by = curves.made_by(scene)
     return {
-        **{name: replace(plot, settings=made_by) for name, plot in plots.items()},
+        **_recorded(scene, plots),
         "simulate-setup": summary.setup(model, run) + timeline.described(model, periods),
         "simulate-readings": summary.readings(model, run),
         "simulate-warnings": summary.warnings(run),
         "simulate-notes": summary.notes(model, run),
         "simulate-comparison": burden.comparison(model, run),
+        **settings.after(scene, run),
+        **switch,
+    }
+
+
+@job("simulate-details", reads=("values", *runs.OPTIONS, switches.MAP.key))
+def _details(scene: Scene) -> Updates:
+    """The further plots, which take the browser longer to draw than a drag allows."""
+    model, run = scene.model, runs.run(scene)
+    marks = timeline.marks(model, run, runs.periods(scene))
+    plots = {"growth": curves.growth(model, run, marks)}
+    switch: Updates = {}
+    if run.profile.size:
+        chosen, switch = switches.heat_map(scene, run)
+        plots["heat-map"] = profiles.heat_map(model, run, chosen)
+        plots["ending"] = profiles.at_the_end(model, run)
+    if run.infections is not None:
+        plots["infections"] = burden.so_far(model, run, marks)
+    if tables := burden.table(run):
+        plots["attack-rates"] = burden.attack_rates(model, run)
+    return {
+        **_recorded(scene, plots),
         "simulate-attack-table": tables,
         "simulate-attack": Props(hidden=not tables),
-        **settings.after(scene, run),
-        **switches.shown(chosen, run),
+        **switch,
     }
 
 
@@ -68,14 +86,14 @@ def _layout(structure: bool = True, infection: bool = False) -> Component:
         card("Who is infected", html.Div(id="simulate-attack-table", tabIndex="0")),
     ]
     panels = [
-        panel("totals", "Totals over time", switches.switch(switches.TOTALS), _course.slot()),
+        panel("totals", "Totals over time", switches.TOTALS.layout(), _course.slot()),
         *[panel("incidence", "New infections")] * infection,
         html.Div(id="simulate-notes", className="wide"),
         panel("effective-r", "Effective R", effective.slot()),
         *[panel("infections", "Infections so far")] * infection,
         html.Div(attack, id="simulate-attack", hidden=True),
-        panel("growth", "Growth, on a log scale", ghosts.pins.slot()),
-        *[panel("heat-map", "By place and time", switches.switch(switches.MAP))] * structure,
+        panel("growth", "Growth, on a log scale", _details.slot(), ghosts.pins.slot()),
+        *[panel("heat-map", "By place and time", switches.MAP.layout())] * structure,
         *[panel("ending", "At the end")] * structure,
     ]
     if not infection:
@@ -111,7 +129,7 @@ VIEW = View(
     "simulate",
     "Simulate",
     _layout,
-    jobs=[settings.labels, _course, ghosts.pins, effective],
+    jobs=[settings.labels, _course, _details, ghosts.pins, effective],
     applies=lambda model: model.capabilities.simulation,
     needs="a model whose equations can be followed in time",
     example="flu",

@@ -8,7 +8,8 @@ from dash import html
 from r0core import Model, Simulation
 
 from ... import figures
-from ...ages import renamed_bands
+from ...ages import band_axis, renamed_bands
+from ...naming import harm_name
 from ...panels import Plot
 from ...run_digits import attack_rate, heads, per_person
 from ...text import rounded
@@ -83,7 +84,7 @@ def attack_rates(model: Model, run: Simulation) -> Plot:
         traces.insert(
             0, figures.bars(names, before.values, curves.NOTHING_DONE, figures.MUTED, **hover)
         )
-    xaxis = figures.axis(model.axis_title if by_age else "Group") | {"type": "category"}
+    xaxis = band_axis(model.axis_title) if by_age else figures.axis("Group", type="category")
     one = "person" if run.shares else "head"
     ticks = curves.share_format(top) if (top := float(np.nanmax(rates.values))) <= 1 else {}
     figure = figures.figure(
@@ -163,5 +164,5 @@ def _effects(run: Simulation, other: Simulation) -> list[str]:
         spared = other.harm[name][-1] - curve[-1]
         if abs(spared) > 2 * (error := sum(r.errors[f"harm:{name}"][-1] for r in (run, other))):
             count = per_person(run, abs(spared), error, 3)
-            effects.append(f"{'lower' if spared > 0 else 'raise'} “{name}” by {count}")
+            effects.append(f"{'lower' if spared > 0 else 'raise'} “{harm_name(name)}” by {count}")
     return effects

@@ -13,7 +13,7 @@ from ...figures import Trace
 from ...panels import Plot
 from ...run_digits import amount, in_people, percent
 from ...state import Scene
-from ...text import rounded
+from ...text import capitalised, rounded
 from . import summary
 
 Curve = NDArray[np.float64]
@@ -153,7 +153,7 @@ def _story(model: Model, run: Simulation) -> str:
         "unbounded": "grows without bound",
     }[run.outcome]
     rise = f"peaks at {peak.value} {peak.detail}, then " if run.peak else ""
-    sentence = f"T{subject(model, run)[1:]} {rise}{ending}"
+    sentence = f"{capitalised(subject(model, run))} {rise}{ending}"
     if run.outcome == "faded" and run.peak and run.shares and not np.isclose(run.removed[-1], 0):
         sentence += f", leaving {percent(*run.final['removed'])} of people removed"
     return f"{sentence}."

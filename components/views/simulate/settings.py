@@ -9,7 +9,7 @@ from ... import runs
 from ...controls import option_box, option_id, option_menu
 from ...jobs import Props, Updates, job, target
 from ...state import Scene
-from ...text import exact
+from ...text import exact, rounded
 from . import summary, timeline
 
 _SEEDS = (runs.POPULATION, runs.CASES, runs.SEED)
@@ -58,16 +58,19 @@ def after(scene: Scene, run: Simulation) -> Updates:
     """What the run chose where a box is empty. With a population, the seed is a number of cases."""
     automatic = f"auto: {exact(float(f'{run.t[-1]:.3g}'))}"
     people, given = run.people, {key: scene.option(key) is not None for key in _SEEDS}
-    cases = f"{summary.seed(scene.model, run):,.6g}" if people else ""
+    first = summary.seed(scene.model, run)
+    cases = f"auto: {f'{first:.0f}' if first >= 10 else rounded(first, 2)}"
     return {
         **_populations(scene, run),
         target(option_id(runs.UNTIL)): Props(
             placeholder="auto" if scene.option(runs.UNTIL) is not None else automatic
         ),
         target(option_id(runs.POPULATION)): Props(
-            placeholder=f"{run.population:.0f}" if run.population else "not known"
+            placeholder=f"{run.population:,.0f}" if run.population else "not known"
         ),
-        target(option_id(runs.CASES)): Props(placeholder=cases.replace(",", "")),
+        target(option_id(runs.CASES)): Props(
+            placeholder="" if given[runs.CASES] or not people else cases
+        ),
         "simulate-cases-box": Props(hidden=not (people or given[runs.CASES])),
         "simulate-seed-box": Props(hidden=bool(people) and not given[runs.SEED]),
     }

@@ -11,6 +11,7 @@ from r0core import Model, Simulation
 
 from ... import runs
 from ...controls import on_click
+from ...naming import harm_name
 from ...run_digits import amount, in_people, moment, number, per_person, percent
 from ...state import change
 from ...text import rounded, typeset
@@ -109,7 +110,7 @@ def harms(run: Simulation) -> list[Reading]:
     """What each table by age makes of the infections."""
     return [
         Reading(
-            name.replace("_", " ").capitalize(),
+            harm_name(name).replace("_", " ").capitalize(),
             per_person(run, curve[-1], run.errors[f"harm:{name}"][-1], 3),
             "from the ratio by age",
         )

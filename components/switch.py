@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from ...controls import option_id
-from ...jobs import Props, Updates, target
-from ...state import Scene
-from ...verdicts import capitalised
+from .controls import option_id
+from .jobs import Props, Updates, target
+from .state import Scene
+from .text import capitalised
 
 
 @dataclass(frozen=True)
@@ -25,14 +25,15 @@ class Switch:
             [html.Legend(self.legend, className="unseen"), radios], className="switch"
         )
 
-    def chosen(self, scene: Scene, offered: Sequence[str]) -> str:
-        """The visitor's choice if this model has it, and else the first."""
-        return str(scene.option(self.key)) if scene.option(self.key) in offered else offered[0]
+    def choose(
+        self, scene: Scene, offered: Sequence[str], default: str | None = None
+    ) -> tuple[str, Updates]:
+        """The visitor's choice if it is offered, or else the default or the first; and the buttons.
 
-    def offer(self, scene: Scene, offered: Sequence[str]) -> Updates:
-        """Show these choices, unless there is only one."""
-        if len(offered) < 2:
-            return {target(option_id(self.key)): Props(options=[])}
+        A single choice shows none.
+        """
+        wanted = (scene.option(self.key), default, *offered)
+        chosen = next((str(name) for name in wanted if name in offered), "")
         choices = [{"value": name, "label": capitalised(name)} for name in offered]
-        update = Props(options=choices, value=self.chosen(scene, offered))
-        return {target(option_id(self.key)): update}
+        update = Props(options=choices, value=chosen) if len(offered) > 1 else Props(options=[])
+        return chosen, {target(option_id(self.key)): update}
