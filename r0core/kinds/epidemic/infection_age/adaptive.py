@@ -3,7 +3,7 @@
 import math
 import threading
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from cachetools import LRUCache
@@ -31,6 +31,8 @@ _ROUNDING, _ROUNDING_AT_BIRTH = 1e-13, 4e-15
 _TIE, _FAR = 1e-9, 0.01
 # The solves that are remembered hold at most about this many numbers in all.
 _REMEMBERED = 4_000_000
+# Meshes serve for another shift if that changes no case's weight by more than exp of this.
+_SIMILAR = 4.0
 TOO_LARGE = (
     "The model has too many bands, groups, compartments and jumps together with a time since "
     "infection. Use fewer of them, or set ageing = false if the infection is short."
@@ -59,6 +61,18 @@ class Solution:
     whole: bool
 
 
+class _Start(NamedTuple):
+    """Where the search for a growth rate last was."""
+
+    model: EpidemicModel
+    shift: float
+    timed: TimedMatrix
+
+    def suits(self, model: EpidemicModel, shift: float) -> bool:
+        near = abs(shift - self.shift) * self.timed.meshes.times[-1] <= _SIMILAR
+        return bool(near) and model is self.model
+
+
 _lock = threading.Lock()
 _recent: Any = LRUCache(_REMEMBERED, getsizeof=lambda solution: solution.timed.stored)
 
@@ -82,15 +96,16 @@ def estimate(
     tol: float,
     *,
     shift: float = 0.0,
-    start: Any = None,
+    start: _Start | None = None,
     with_shapes: bool = False,
 ) -> Estimate:
-    linear = Linearisation(model, shift)
+    near = start.timed if start and start.suits(model, shift) else None
+    linear = near.linear.shifted(shift) if near else Linearisation(model, shift)
     cause = unresolved_cause(linear.rates)
     if not all(survey.resolved for survey in linear.kernels):
         cause = "contact has too much detail in both ages at once to be resolved."
     try:
-        solution = solved(model, linear, math.inf if cause else tol)
+        solution = solved(model, linear, math.inf if cause else tol, near)
     except UnboundedError:
         return infinite("the infected multiply by births alone, even without new infections.")
     except FloatingPointError:
@@ -109,16 +124,26 @@ def estimate(
                 with _lock:
                     _recent[model.identity()] = solution
     warnings, notes = ([], []) if shift else cutoff_remarks(linear)
-    found = replace(found, notes=(*found.notes, *notes))
+    start = _Start(model, shift, solution.timed) if shift else None
+    found = replace(found, notes=(*found.notes, *notes), start=start)
     return found.warned(*warnings, *linear.warnings, *model.unit_warnings())
 
 
-def solved(model: EpidemicModel, linear: Linearisation, tol: float) -> Solution:
-    """On meshes that meet the relative tolerance, or on the best that fit."""
+def solved(
+    model: EpidemicModel, linear: Linearisation, tol: float, near: TimedMatrix | None = None
+) -> Solution:
+    """On meshes that meet the relative tolerance, or on the best that fit.
+
+    `near` is a matrix of the same model with another shift, whose meshes are tried first.
+    """
     assert model.infection_length is not None
     theta, stalled = model.vertical_share(), Stall()
     try:
-        solution = solution_on(linear, Meshes.first(linear, model.infection_length), theta)
+        solution = solution_from(
+            near.shifted(linear)
+            if near
+            else TimedMatrix(linear, Meshes.first(linear, model.infection_length), theta)
+        )
     except TooLargeError:
         raise ModelError(TOO_LARGE, "infection_length") from None
     for _ in range(_ROUNDS):
@@ -130,14 +155,14 @@ def solved(model: EpidemicModel, linear: Linearisation, tol: float) -> Solution:
         if finer.panels == meshes.panels:
             break
         try:
-            solution = solution_on(linear, finer, theta)
+            solution = solution_from(TimedMatrix(linear, finer, theta))
         except TooLargeError:
             break
     return solution
 
 
-def solution_on(linear: Linearisation, meshes: Meshes, theta: float) -> Solution:
-    timed = TimedMatrix(linear, meshes, theta)
+def solution_from(timed: TimedMatrix) -> Solution:
+    linear = timed.linear
     groups, pairs = irreducible_blocks(timed.matrix), []
     for group in groups:
         pair = perron(timed.matrix[np.ix_(group, group)])

@@ -16,7 +16,7 @@ from ....numerics.eigenpairs.perron import Perron
 from ...timing import BINS, LATE_SHARE, Histogram, InfectionCourse, Timing, timing_from
 from ..blocks import whole_eigenvector
 from ..model import EpidemicModel
-from .adaptive import solution_of, solution_on, solved
+from .adaptive import solution_from, solution_of, solved
 from .cohort import Batch, Cohort
 from .matrix import TimedMatrix, TooLargeError
 from .shapes import head_count
@@ -35,7 +35,7 @@ def timing(model: EpidemicModel) -> Timing:
     timed, pair = solution.timed, solution.blocks[0].pair
     moments, spread = _moments(timed, pair), _Spread(timed, pair.right, pair.left)
     try:
-        other = solution_on(timed.linear, timed.meshes.divided(2), timed.theta)
+        other = solution_from(TimedMatrix(timed.linear, timed.meshes.divided(2), timed.theta))
     except TooLargeError:
         other = solved(model, timed.linear, _ROUGH)
     # The gap between meshes would miss what both lack, which the error of R0 holds.

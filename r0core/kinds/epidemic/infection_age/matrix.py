@@ -10,8 +10,9 @@ characteristic, from age 0. Their prevalence in each compartment is a further un
 eliminated, since a birth is no new generation.
 """
 
+import copy
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
@@ -87,9 +88,19 @@ class TimedMatrix:
         self.lines = Characteristics(
             self.starts, linear.speed, meshes.times, self.fine, curves_of(linear)
         )
+        self._follow_cases()
+
+    def shifted(self, linear: Linearisation) -> Self:
+        """On the same meshes and with the same rates, for a `linear` with another shift."""
+        twin = copy.copy(self)
+        twin.linear = linear
+        twin._follow_cases()
+        return twin
+
+    def _follow_cases(self) -> None:
         self.chances = {
-            origin: self.lines.chances(origin, linear.transitions, linear.shift)
-            for origin in origins
+            origin: self.lines.chances(origin, self.linear.transitions, self.linear.shift)
+            for origin in self.sources
         }
         self.projections = self.project(0)
         self.extended = self.assemble(self.projections)
