@@ -21,6 +21,7 @@ class InfectionAge(Kind[EpidemicModel]):
     at_risk = staticmethod(campaigns.at_risk)
     with_campaign = staticmethod(campaigns.with_campaign)
     scaling = staticmethod(shortcuts.scaling)
+    can_spike = staticmethod(shortcuts.can_spike)
 
     def equilibria(self, model: EpidemicModel) -> Equilibria:
         return endemic.equilibria(model, self.next_generation)
