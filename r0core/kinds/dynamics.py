@@ -81,6 +81,8 @@ class System:
     """The weight of each column in the norm of a shape, unless the system `conserves`."""
     people: Array = np.ones((1, 1))
     """The population of each stratum in each panel."""
+    log_slack = 1.0
+    """How many times the usual error an exponent may have, where its shape makes up for it."""
     quick_r = False
     """Whether `effective_r` costs so little that it need not be interpolated."""
 

@@ -40,6 +40,7 @@ class Scaled:
         self._nudges = _NUDGE * np.eye(len(self._members) + 1, len(self._members), -1)
         # The solver's norm is a mean over all unknowns, among which one a would be lost.
         self._log_sizes = np.full(len(self._members), _LOG_SIZE * self._size**-0.5)
+        self._log_sizes *= system.log_slack
 
     def unknowns(self, state: Array) -> Array:
         logs = np.log([np.abs(state[list(rows)]).max() for rows in self.system.blocks])

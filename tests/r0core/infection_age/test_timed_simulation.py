@@ -57,17 +57,54 @@ WHOLE = {
 }
 
 
-def test_the_jacobian_is_that_of_the_slope():
-    keys = {"infection_length": 3, "rates": WHOLE["rates"] | {"transmission": "tau * (1 + high)"}}
-    model = r0core.from_dict(WHOLE | keys)
+LEVEL = [step | {"rate": "0.2 + tau * (1 + high * (x > 2))"} for step in WHOLE["transitions"]]
+SINGLE = {"kind": "epidemic", "length": 6, "rates": {"recovery": "tau", "vertical": 0.4}}
+VARIANTS = {
+    "varying in age": WHOLE,
+    "level in each panel": WHOLE | {"transitions": LEVEL},
+    "no ageing": WHOLE | {"ageing": False, "rates": {"waning": 0.3}},
+    "one class": SINGLE,
+}
+
+
+@pytest.fixture(scope="module", params=VARIANTS)
+def linearised(request):
+    """A system, a state and its logarithms."""
+    keys = VARIANTS[request.param]
+    keys = keys | {"infection_length": 3, "rates": keys["rates"] | {"transmission": "1 + tau"}}
+    model = r0core.from_dict(keys)
     dynamics = kind_of(model).dynamics(Scenario((model,), (1.3,), 0.01))
     system = dynamics.system(Mesh(np.array([0.0, 2, 6]), gauss(3)), 0, 0)
-    state, way = np.random.default_rng(0).uniform(0, 0.1, (2, *system.start.shape))
-    logs = np.zeros(len(state))
+    logs = np.zeros(len(system.start))
     logs[system.blocks[0]] = -0.7
+    return system, np.random.default_rng(0).uniform(0, 0.1, system.start.shape), logs
+
+
+def test_the_jacobian_is_that_of_the_slope(linearised):
+    system, state, logs = linearised
+    way = np.random.default_rng(1).uniform(0, 0.1, state.shape)
     ends = system.slope(np.zeros(2), np.array([state - way, state + way]), np.array([logs, logs]))
     product = system.jacobian(0.0, state, logs).dense() @ way.ravel()
     assert product == pytest.approx((ends[1] - ends[0]).ravel() / 2, abs=1e-11)
+
+
+@pytest.mark.parametrize("rough", [False, True])
+@pytest.mark.parametrize("shifts", [[0.7], [2, 1 + 3j]])
+def test_the_jacobian_solves_as_its_dense_matrix_does(linearised, shifts, rough):
+    system, state, logs = linearised
+    jacobian, random = system.jacobian(0.0, state, logs), np.random.default_rng(2)
+    jacobian = jacobian.dominant(system.sizes(state), 1e-9) if rough else jacobian
+    # One more unknown and one more term, as for the logarithm of the nodes.
+    term = random.uniform(0, 0.02, (2, state.size + 1))
+    left = np.column_stack([np.pad(jacobian.left, ((0, 1), (0, 0))), term[0]])
+    right = np.vstack([np.pad(jacobian.right, ((0, 0), (0, 1))), term[1]])
+    jacobian = jacobian.extended(np.append(logs.repeat(state.shape[1]), 0), left, right)
+    dense, loads = jacobian.dense(), random.normal(size=(len(shifts), state.size + 1))
+    assert jacobian.weighted_rows(loads[0]) == pytest.approx(loads[0] @ dense, abs=1e-11)
+    solve = jacobian.solver(np.array(shifts), np.append(system.sizes(state), 1))
+    found = solve(loads)
+    assert np.array(shifts)[:, None] * found - found @ dense.T == pytest.approx(loads, abs=1e-9)
+    assert solve(loads[:1]) == pytest.approx(found[:1])
 
 
 @pytest.mark.slow

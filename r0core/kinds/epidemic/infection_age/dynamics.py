@@ -1,15 +1,18 @@
 """An epidemic with a time since infection, before it has a mesh."""
 
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
+from ....arrays import Array
 from ....formulas.structure import factors
 from ....formulas.tree import number
 from ....model.rate import Rate
 from ....numerics.chebyshev.panels import Mesh, gauss, merged
 from ....numerics.chebyshev.survey import Coefficient
+from ....numerics.meshes import common_mesh
 from ...dynamics import Scenario, System
+from ..breakdowns import reporting_bands
 from ..classes import Classes
 from ..dynamics import Epidemic
 from ..forces import Sampler
@@ -24,6 +27,12 @@ from .survey import Timed, sample
 _FIRST_ORDER = 4
 # The typical rate of leaving is at least this many times one per longest infection.
 _EXITS = 4.0
+
+
+def _bands(model: EpidemicModel) -> tuple[float, ...]:
+    """Each band is a panel of age, and with ageing each panel is dear."""
+    every = 2 if model.ageing and model.bands is None else 1
+    return tuple(reporting_bands(model) or (0.0,))[::every]
 
 
 class TimedPhase(Phase):
@@ -48,6 +57,22 @@ class TimedPhase(Phase):
         ages = self.length * np.linspace(0.05, 0.95, 7)
         self.pace = max(float(np.median(rate(ages))) for rate in self._exits)
 
+    @cached_property
+    def _resolving(self) -> Array:
+        """The bands stand in for edges near them: panels of one width share most of a solve."""
+        edges = merged(self.breaks, [_bands(self.model)])
+        if self.speed and self.acts("rates.vertical"):
+            # Infected newborns all lie on the line x = tau, which wide panels blur.
+            edges = merged(edges, [edges[1:2] / 2])
+        return common_mesh([edges, super()._resolving])
+
+    def edges(self, until: float) -> Array:
+        """Without the edges of a layer that is wider than the panels there already."""
+        edges, base = super().edges(until), Mesh(self._resolving)
+        width, breaks = base.h[base.locate(edges)[0]], Mesh(self.breaks)
+        layer = edges - breaks.edges[breaks.locate(edges)[0]]
+        return merged(base.edges, [edges[(layer < 2 * width) | (width > self.length / 8)]])
+
 
 class TimedEpidemic(Epidemic):
     _PHASE = TimedPhase
@@ -55,9 +80,7 @@ class TimedEpidemic(Epidemic):
     def __init__(self, scenario: Scenario[EpidemicModel]) -> None:
         super().__init__(scenario)
         model = scenario.models[0]
-        if model.ageing and model.bands is None:
-            # Each band is a panel of age, and each panel is multiplied by the nodes of tau.
-            self.bands = tuple(self.bands or ())[::2]
+        self.bands = _bands(model)
         linear = [phase.linear for phase in self._distinct]
         # A mesh in age leaves no room for many nodes as well.
         fronts = len(scenario.models) > 1 and self.exact

@@ -7,10 +7,8 @@ only i, and not a profile of infectiousness that jumps or is singular.
 """
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from ....arrays import Array
 from ....numerics.chebyshev.panels import Mesh
@@ -75,21 +73,14 @@ def _mean_time(profile: Timed, length: float) -> float:
 
 
 class Nodes:
-    """The points of `mesh`, in tau, at each of the ages `x`. Matrices go by node, then by age."""
+    """The points of `mesh`, in tau, at each of the ages `x`."""
 
     def __init__(self, mesh: Mesh, x: Array, length: float) -> None:
-        self.mesh, self.x, self._length, self.count = mesh, x, length, mesh.x.size
-        rule, panels = mesh.rule, len(mesh)
-        self.entry, self.exit = np.zeros((2, self.count))
-        """Where new infections go, and the rate at which each node passes the longest tau."""
-        self.entry[: rule.size] = rule.ends[:, 0]
-        self.exit[-rule.size :] = rule.ends[:, 1] / mesh.w[-1]
-        passing = sparse.kron(sparse.eye_array(panels, k=-1), np.outer(*rule.ends.T))
-        passing -= sparse.kron(sparse.eye_array(panels), rule.upwind)
-        self.passing = sparse.kron(
-            passing @ sparse.diags_array(1 / mesh.w.ravel()), sparse.eye_array(len(x)), "csr"
-        )
-        """−∂/∂tau."""
+        self.mesh, self.x, self._length = mesh, x, length
+        self.entry, self.exits = mesh.rule.ends[:, 0], mesh.rule.ends[:, 1] / mesh.w
+        """Where in a panel its inflow goes, and the rate at which each node passes its end."""
+        self.advancing = -mesh.rule.upwind / mesh.w[:, None]
+        """−∂/∂tau within each panel."""
 
     def _integrals(self, rate: Timed) -> Array:
         """∫rate·ℓ_i·ℓ_j / weight_j, by age, panel, i and j."""
@@ -105,18 +96,16 @@ class Nodes:
         np.add.at(found, (lines.line, panel), (basis * masses[..., None]).swapaxes(1, 2) @ basis)
         return np.broadcast_to(found / mesh.w[:, None], (len(self.x), *found.shape[1:]))
 
-    def flow(self, rate: Coefficient) -> Any:
-        """The sparse matrix from the unknowns to the flow that a transition takes from each."""
-        if not isinstance(rate, Timed):
-            return sparse.diags_array(np.tile(rate(self.x), self.count), format="csr")
-        values = self._integrals(rate)
-        age, panel, i, j = np.indices(values.shape).reshape(4, -1)
-        rows, columns = ((panel * self.mesh.rule.size + k) * len(self.x) + age for k in (i, j))
-        return sparse.csr_array((values.ravel(), (rows, columns)), shape=self.passing.shape)
+    def flow(self, rate: Coefficient) -> Array:
+        """By age and panel, the matrix from the unknowns to what a transition takes from each."""
+        if isinstance(rate, Timed):
+            return self._integrals(rate)
+        unit = np.broadcast_to(np.eye(len(self.entry)), self.advancing.shape)
+        return rate(self.x)[:, None, None, None] * unit
 
     def weights(self, profile: Coefficient) -> Array:
-        """By node and age, what turns the unknowns into ∫profile·i dtau; 1 without tau."""
+        """By panel, point and age, what turns the unknowns into ∫profile·i dtau; 1 without tau."""
         if not isinstance(profile, Timed):
-            return np.ones((self.count, len(self.x)))
-        found: Array = self._integrals(profile).sum(axis=2).reshape(len(self.x), -1).T
+            return np.ones((*self.mesh.x.shape, len(self.x)))
+        found: Array = self._integrals(profile).sum(axis=2).transpose(1, 2, 0)
         return found
