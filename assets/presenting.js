@@ -111,10 +111,10 @@
     page.style.setProperty("--enlargement", String(Math.max(1, scale)));
   }
 
-  /** Show more of a long card, if there is any. A remote control has no other way to its end. */
-  function scrolledOn() {
+  /** A remote control has no other way to the end of a long card. @param {string} key */
+  function scrolledOn(key) {
     const view = element("#view");
-    const more = view.scrollHeight - view.clientHeight - view.scrollTop > 12;
+    const more = key === "PageDown" && view.scrollHeight - view.clientHeight - view.scrollTop > 12;
     if (more) view.scrollBy(0, 0.8 * view.clientHeight);
     return more;
   }
@@ -129,7 +129,7 @@
     if (!stride) return;
     event.preventDefault();
     event.stopPropagation();
-    if (!(key === "PageDown" && scrolledOn())) turn(stride);
+    if (!scrolledOn(key)) turn(stride);
   }
 
   const watcher = new MutationObserver((records) => {

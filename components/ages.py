@@ -12,6 +12,7 @@ import r0core
 from r0core import Model
 
 from . import figures
+from .naming import with_unit
 
 _KERNEL_CELLS = 64
 
@@ -59,10 +60,9 @@ def kernel_figure(
     model: Model, ages: NDArray[np.float64], kernel: NDArray[np.float64]
 ) -> figures.Figure:
     """The heat map of a `sampled_kernel`."""
-    unit = f" ({model.age_unit}s)" if model.age_unit else ""
     return figures.figure(
         [figures.heatmap(ages, ages, kernel, "K", zmin=0)],
-        figures.axis(f"Age at risk, x{unit}"),
-        figures.axis(f"Infector's age, y{unit}"),
+        figures.axis(with_unit("Age at risk, x", model.age_unit)),
+        figures.axis(with_unit("Infector's age, y", model.age_unit)),
         margin={"t": 8},
     )

@@ -10,6 +10,9 @@ from dash.development.base_component import Component
 from .drawn import TextBox
 from .state import Change
 
+MAIN_BUTTON = "button primary page-only"
+"""The class of a result's next step, which a report leaves out."""
+
 
 def attributes(**named: object) -> dict[str, Any]:
     """`aria_label="…"` as `aria-label`, to be spread into an `html` component."""
@@ -17,8 +20,14 @@ def attributes(**named: object) -> dict[str, Any]:
 
 
 def on_click(edit: Change) -> dict[str, Any]:
-    """Attributes that make a button apply a `change`: `html.Button("Go", **on_click(…))`."""
+    """The attributes that make a button apply a `change`."""
     return attributes(data_change=json.dumps(edit))
+
+
+def button(label: Any, edit: Change, class_name: str = "button", **named: object) -> Component:
+    """A button that applies a `change`."""
+    more = attributes(**named) | on_click(edit)
+    return html.Button(label, type="button", className=class_name, **more)
 
 
 def action(label: Any, name: str, *, class_name: str = "button", **named: object) -> Component:

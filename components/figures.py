@@ -31,6 +31,8 @@ DIVERGING = tuple(f"var(--plot-{name})" for name in ("low-2", "low-1", "one", "h
 """From far below R0 = 1 to far above it."""
 THRESHOLD = {"color": INK, "width": 2}
 """The line R0 = 1."""
+SILENT: Trace = {"hoverinfo": "skip", "hovertemplate": None}
+"""For a trace that says nothing under the pointer."""
 
 GHOST_DASHES = ("dash", "dot", "dashdot", "longdash")
 _PIN_SYMBOLS = ("diamond", "square", "triangle-up", "cross")
@@ -126,7 +128,7 @@ def heatmap(x: ArrayLike, y: ArrayLike, z: ArrayLike, name: str, **more: Any) ->
 
 def threshold(x: Sequence[float], number: str = "R₀") -> Trace:
     """The line R0 = 1, from the first of `x` to the last."""
-    style = {"line": THRESHOLD, "hoverinfo": "skip", "hovertemplate": None}
+    style = {"line": THRESHOLD, **SILENT}
     return line([x[0], x[-1]], [1, 1], f"{number} = 1", INK, meta="guide") | style
 
 

@@ -1,4 +1,4 @@
-"""What the page calls a model's reproduction number, and how many of its digits it shows."""
+"""What the page calls a model's number, units and harms, and how many digits it shows."""
 
 import r0core
 from r0core import Model
@@ -20,6 +20,21 @@ def number_name(model: Model) -> str:
 def worded(model: Model, words: str) -> str:
     """Our own text about `Result.r0`, written with "R₀", as it should read for this model."""
     return words.replace("R₀", number_name(model))
+
+
+def time_unit(model: Model) -> str:
+    """The unit of time, to follow "per"."""
+    return model.time_unit or "unit of time"
+
+
+def time_units(model: Model) -> str:
+    """The unit of a duration."""
+    return f"{model.time_unit}s" if model.time_unit else "units of time"
+
+
+def with_unit(title: str, unit: str | None) -> str:
+    """The title of an axis or a box, with its unit if it has one: "Time (days)"."""
+    return f"{title} ({unit}s)" if unit else title
 
 
 def harm_name(table: str) -> str:

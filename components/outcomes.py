@@ -5,11 +5,10 @@ from typing import NamedTuple
 from r0core import Model, ModelError, Simulation
 
 from . import runs
-from .naming import harm_name
+from .naming import harm_name, time_units
 from .run_digits import amount, heads, moment, percent
 from .state import Scene
 from .text import rounded
-from .verdicts import time_units
 
 _DIGITS = 3
 

@@ -89,6 +89,17 @@ def panel(panel_id: str, title: Any, *extras: Component, class_name: str = "") -
     )
 
 
+def table(titles: Sequence[Any], rows: Sequence[Component], class_name: str = "") -> Component:
+    """Rows under these titles of columns."""
+    head = html.Thead(html.Tr([html.Th(title, scope="col") for title in titles]))
+    return html.Table([head, html.Tbody(rows)], className=class_name)
+
+
+def live_words(element_id: str) -> Component:
+    """Text that changes on every move, which assets/jobs.js writes without a render by Dash."""
+    return html.Span(id=element_id, **attributes(data_words=""))
+
+
 def card(title: Any, *children: Any, class_name: str = "") -> Component:
     """A titled box in the style of a panel, for a table, a form or text."""
     head = html.Div(html.H2(title), className="panel-head")

@@ -11,12 +11,12 @@ import r0core
 from r0core import Model, ModelError, Result
 
 from . import entries, outcomes, runs
-from .controls import action, attributes
+from .controls import action
 from .differences import differences
 from .jobs import IGNORES, More, Props, Updates, job
 from .naming import number_name, shown
 from .outcomes import Outcomes
-from .panels import card
+from .panels import card, live_words
 from .state import MOST_PINS, Scene
 from .text import rounded
 
@@ -121,10 +121,6 @@ def _pinned_outcomes(scene: Scene) -> Updates | More:
 _FILLING = (_compare, _present_outcomes, _pinned_outcomes)
 
 
-def _words(element_id: str) -> Component:
-    return html.Span(id=element_id, **attributes(data_words=""))
-
-
 def _row(row: int) -> Component:
     name = f"Pin {row}" if row else "Now"
     buttons = [
@@ -132,7 +128,7 @@ def _row(row: int) -> Component:
         for verb, act in (("Restore", "restore"), ("Remove", "unpin"))
     ]
     cells = [
-        html.Td(_words(_cell(row, column)), className=f"column-{column}") for column in _COLUMNS
+        html.Td(live_words(_cell(row, column)), className=f"column-{column}") for column in _COLUMNS
     ]
     tools = html.Td(buttons if row else None, className="page-only")
     return html.Tr([html.Th(name, scope="row"), *cells, tools], id=f"scenario-{row}")
@@ -146,7 +142,9 @@ def _frame(scene: Scene) -> Updates:
     titles = [
         html.Th("Scenario", scope="col"),
         *(
-            html.Th(title or _words("scenario-number"), scope="col", className=f"column-{column}")
+            html.Th(
+                title or live_words("scenario-number"), scope="col", className=f"column-{column}"
+            )
             for column, title in _COLUMNS.items()
         ),
         html.Th(html.Span("Edit", className="unseen"), scope="col", className="page-only"),

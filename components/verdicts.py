@@ -7,7 +7,7 @@ import r0core
 from r0core import Model, ModelError, Result
 
 from .entries import excerpt
-from .naming import is_smooth, number_name, shown
+from .naming import is_smooth, number_name, shown, time_units
 from .state import Scene
 from .text import capitalised, difference, remark, rounded, significant, typeset
 
@@ -45,11 +45,6 @@ def meaning(model: Model, result: Result) -> str:
     if float(digits) == 1 and abs(result.r0 - 1) > result.error:
         count = "just over 1" if result.r0 > 1 else "just under 1"
     return f"{subject} {verdict}: a typical {words.individual} {words.offspring.format(count)}."
-
-
-def time_units(model: Model) -> str:
-    """The unit of a duration."""
-    return f"{model.time_unit}s" if model.time_unit else "units of time"
 
 
 def shows_doubling(model: Model) -> bool:

@@ -6,7 +6,7 @@ import r0core
 from r0core import Model, Result
 
 from .. import verdicts
-from ..naming import number_name, shown
+from ..naming import number_name, shown, time_units
 from ..roles import Roles
 from ..text import error_bound, exact, listed
 from ..view import Record
@@ -65,7 +65,7 @@ def _definition(model: Model) -> Iterator[Cited]:
     can, start = model.capabilities, "The reproduction number was computed as"
     if model.period is not None:
         rule = (
-            f"Rates were periodic, with a period of {model.period:g} {verdicts.time_units(model)}. "
+            f"Rates were periodic, with a period of {model.period:g} {time_units(model)}. "
             f"{start} the number by which all {model.words.births} must be divided for the "
             "dominant Floquet multiplier to be 1 (Bacaër and Guernaoui 2006; Wang and Zhao 2008)."
         )

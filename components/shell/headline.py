@@ -11,6 +11,7 @@ from .. import verdicts
 from ..controls import attributes
 from ..jobs import IGNORES, More, Props, Updates, job
 from ..naming import is_smooth, number_name, shown
+from ..panels import live_words
 from ..state import Scene
 from ..symbols import symbol
 from ..text import error_bound
@@ -77,24 +78,19 @@ def _classical(scene: Scene, clicks: object) -> Updates:
 JOBS = (_headline, _doubling, _polynomial, _classical)
 
 
-def _words(element_id: str) -> Component:
-    """Text that changes on every move, which assets/jobs.js writes without a render by Dash."""
-    return html.Span(id=element_id, **attributes(data_words=""))
-
-
 def _numbers() -> list[Component]:
     name = [html.Span(symbol("R₀"), className="basic"), html.Span(symbol("R"), className="with")]
     return [
         html.Div(
             [
-                html.P(_words("r0-caption"), className="caption"),
-                html.P([*name, " = ", _words("r0")], className="number"),
+                html.P(live_words("r0-caption"), className="caption"),
+                html.P([*name, " = ", live_words("r0")], className="number"),
             ]
         ),
         html.Div(
             [
                 html.P("With none", className="caption"),
-                html.P([symbol("R₀"), " = ", _words("r0-baseline")], className="number"),
+                html.P([symbol("R₀"), " = ", live_words("r0-baseline")], className="number"),
             ],
             className="baseline",
         ),
@@ -103,20 +99,25 @@ def _numbers() -> list[Component]:
 
 def _details() -> list[Component]:
     """A smooth model always shows these lines. Any other shows them once the toggle is open."""
-    full = html.Span([_words("r0-name"), " = ", _words("r0-full"), " "], className="all-digits")
-    polynomial = html.Span(
-        ["One polynomial, ", symbol("N"), " = ", _words("r0-degree")], id="r0-polynomial"
+    full = html.Span(
+        [live_words("r0-name"), " = ", live_words("r0-full"), " "], className="all-digits"
     )
-    lines = [html.Span([full, _words("r0-error")]), _words("r0-calibration")]
+    polynomial = html.Span(
+        ["One polynomial, ", symbol("N"), " = ", live_words("r0-degree")], id="r0-polynomial"
+    )
+    lines = [html.Span([full, live_words("r0-error")]), live_words("r0-calibration")]
     return [
         html.Details(html.Summary("Details", id="r0-details-toggle"), id="r0-details"),
-        html.P([*lines, _words("r0-classical"), polynomial], className="aside details"),
+        html.P([*lines, live_words("r0-classical"), polynomial], className="aside details"),
     ]
 
 
 def layout() -> Component:
     """The headline, before it has a number."""
-    sentences = [html.P(_words("r0-meaning")), html.P(_words("r0-doubling"), className="pace")]
+    sentences = [
+        html.P(live_words("r0-meaning")),
+        html.P(live_words("r0-doubling"), className="pace"),
+    ]
     return html.Section(
         [
             html.Div(_numbers(), className="numbers"),

@@ -11,7 +11,7 @@ from dash.development.base_component import Component
 import r0core
 from r0core import Model
 
-from ..controls import attributes, on_click
+from ..controls import attributes, button
 from ..jobs import SECONDS, client
 from ..panels import card
 from ..state import DEFAULT_MODEL, Scene, change
@@ -59,11 +59,12 @@ def stores(first: FirstView | None) -> list[Component]:
 
 
 def _refusal(view: View) -> Component:
-    ways = [html.Button("Explore this model", className="button", **on_click(change(view="")))]
-    for preset in r0core.presets():
-        if preset.name == view.example:
-            example = on_click(change(preset=preset.name))
-            ways.append(html.Button(f"Try it with: {preset.title}", className="button", **example))
+    ways = [button("Explore this model", change(view=""))]
+    ways += [
+        button(f"Try it with: {preset.title}", change(preset=preset.name))
+        for preset in r0core.presets()
+        if preset.name == view.example
+    ]
     return card(
         f"{view.title} does not apply to this model",
         html.P(f"This view needs {view.needs or 'another kind of model'}."),

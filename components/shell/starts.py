@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 import r0core
 
-from ..controls import action, attributes, on_click
+from ..controls import action, attributes, button, on_click
 from ..jobs import Props, Updates, job
 from ..state import DEFAULT_MODEL, Change, Scene, change
 
@@ -23,7 +23,7 @@ def _case_counts(*, keeps_model: bool) -> Change:
 
 
 def _start(words: str, edit: Change, **more: Any) -> Component:
-    return html.Button(words, type="button", className="start", **on_click(edit), **more)
+    return button(words, edit, "start", **more)
 
 
 @job("starts", reads=(), lane="controls")
@@ -33,7 +33,7 @@ def follow(scene: Scene) -> Updates:
         infection = scene.base.capabilities.infection and scene.base.time_unit is not None
     except r0core.ModelError:
         infection = False
-    return {"start-cases": Props({"data-change": json.dumps(_case_counts(keeps_model=infection))})}
+    return {"start-cases": Props(on_click(_case_counts(keeps_model=infection)))}
 
 
 def layout() -> Component:

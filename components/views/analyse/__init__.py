@@ -64,7 +64,7 @@ def _layout(structure: bool = True, number: str = "R₀", infection: bool = True
         ),
         card(
             explained(f"Thresholds: where {number} crosses 1"),
-            thresholds.table.slot(),
+            thresholds.search.slot(),
             html.Div(html.P("Searching…", className="sentence"), id="thresholds"),
             class_name="wide thresholds",
         ),
@@ -90,7 +90,7 @@ VIEW = View(
         growth.rate,
         only_where(lambda model: model.capabilities.infection, generation_time.distribution),
         elasticities.bars,
-        thresholds.table,
+        thresholds.search,
         only_where(_has_places, places.curves),
         intervals.form,
         uncertainty.study,

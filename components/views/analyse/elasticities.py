@@ -89,9 +89,8 @@ def _figure(model: Model, known: _Known, progress: steps.Progress[_Row]) -> figu
         # Pins' marks would strike through the numbers, so those move to a column of their own.
         column = {"x": [high + 0.05 * span] * len(texts), "y": traces[0]["y"], "text": texts}
         style = {"mode": "text", "textposition": "middle right", "textfont": {"color": figures.INK}}
-        quiet = {"hoverinfo": "skip", "hovertemplate": None}
         traces[0]["textposition"] = "none"
-        traces.append(figures.dot(0, 0, "Values") | column | style | quiet)
+        traces.append(figures.dot(0, 0, "Values") | column | style | figures.SILENT)
         room = [low - 0.05 * span, high + (0.6 if max(map(len, texts)) > 12 else 0.35) * span]
     xaxis = figures.axis(
         f"Change in {number_name(model)} (%) for a rise of 1%",

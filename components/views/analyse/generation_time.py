@@ -6,12 +6,12 @@ from dash import html
 from dash.development.base_component import Component
 
 import r0core
-from r0core import GenerationTime, Model, ModelError
+from r0core import GenerationTime, ModelError
 
 from ... import figures
 from ...figures import Trace
 from ...jobs import Updates, job
-from ...naming import worded
+from ...naming import time_unit, time_units, worded
 from ...panels import Plot, panel
 from ...state import Scene
 from ...symbols import symbol
@@ -24,10 +24,6 @@ _MEANING = (
     "an SEIR model its mean is the latent plus the infectious period. Host to vector counts as one "
     "generation."
 )
-
-
-def _units(model: Model) -> str:
-    return f"{model.time_unit}s" if model.time_unit else "units of time"
 
 
 def _ghosts(scene: Scene) -> Iterator[Trace]:
@@ -44,7 +40,7 @@ def _ghosts(scene: Scene) -> Iterator[Trace]:
 
 def _plot(scene: Scene, found: GenerationTime) -> Plot:
     model = scene.model
-    mean = f"{digits(found.mean, found.error, 3)} {_units(model)}"
+    mean = f"{digits(found.mean, found.error, 3)} {time_units(model)}"
     sentence = f"On average a case infects others {mean} after its own infection."
     if found.distribution is None:
         return Plot(None, f"{sentence} For this model the distribution cannot be drawn.")
@@ -57,8 +53,10 @@ def _plot(scene: Scene, found: GenerationTime) -> Plot:
     ]
     figure = figures.figure(
         traces + ghosts,
-        figures.axis(f"Time since the infector's infection ({_units(model)})", rangemode="tozero"),
-        figures.axis(f"Share per {model.time_unit or 'unit of time'}", rangemode="tozero"),
+        figures.axis(
+            f"Time since the infector's infection ({time_units(model)})", rangemode="tozero"
+        ),
+        figures.axis(f"Share per {time_unit(model)}", rangemode="tozero"),
         showlegend=True,
         margin={"t": 28},
     )
@@ -76,9 +74,9 @@ def distribution(scene: Scene) -> Updates:
     if found is None:
         words = worded(model, "There is no typical generation to time at this value of R₀.")
         return {"generation-time": Plot(None, words), "generation-time-figures": None}
-    shown = [("Mean", suited(model, found.mean, found.error, 6), _units(model))]
+    shown = [("Mean", suited(model, found.mean, found.error, 6), time_units(model))]
     if found.sd > 0:
-        shown.append(("Standard deviation", digits(found.sd, found.sd_error, 4), _units(model)))
+        shown.append(("Standard deviation", digits(found.sd, found.sd_error, 4), time_units(model)))
     return {"generation-time": _plot(scene, found), "generation-time-figures": key_figures(shown)}
 
 

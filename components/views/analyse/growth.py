@@ -11,12 +11,12 @@ from r0core import Growth, Model, ModelError
 from ... import figures
 from ...figures import Trace
 from ...jobs import Updates, job
+from ...naming import time_unit, time_units, with_unit
 from ...panels import Plot
 from ...state import Scene
 from ...text import error_bound
-from ...verdicts import time_units
 from .steps import alike
-from .wording import digits, key_figures, subject, suited
+from .wording import digits, key_figures, suited
 
 _DOUBLINGS = 3
 
@@ -24,7 +24,7 @@ _DOUBLINGS = 3
 def _sentence(model: Model, found: Growth) -> str:
     if math.isinf(found.time):
         return (
-            f"The growth rate is 0, to within {error_bound(found.error)}: {subject(model)} "
+            f"The growth rate is 0, to within {error_bound(found.error)}: {model.words.subject} "
             "neither grows nor dies out."
         )
     way = "doubles" if found.rate > 0 else "halves"
@@ -34,7 +34,7 @@ def _sentence(model: Model, found: Growth) -> str:
 
 
 def _figures(model: Model, found: Growth) -> list[tuple[str, str, str]]:
-    unit = f"per {model.time_unit or 'unit of time'}"
+    unit = f"per {time_unit(model)}"
     if math.isinf(found.time):
         return [("Growth rate r", "0", unit), ("Doubling time", "never", "")]
     title = "Doubling time" if found.rate > 0 else "Halving time"
@@ -74,10 +74,9 @@ def _plot(scene: Scene, found: Growth) -> Plot:
         for place, name, each in pins
     ]
     top = min(max(2, 1.5 * max(curve(found))), max(max(trace["y"]) for trace in traces))
-    unit = scene.model.time_unit
     figure = figures.figure(
         traces,
-        figures.axis(f"Time ({unit}s)" if unit else "Time (the model's unit)"),
+        figures.axis(with_unit("Time", scene.model.time_unit)),
         figures.axis("Size, from 1 at the start", range=[0, 1.08 * top]),
         showlegend=bool(pins),
         margin={"t": 28 if pins else 10},
@@ -95,7 +94,7 @@ def rate(scene: Scene) -> Updates:
         return {"growth": Plot(None, str(error)), "growth-figures": None}
     if found is None:
         words = (
-            f"There is no growth rate: {subject(model)} vanishes altogether within a finite "
+            f"There is no growth rate: {model.words.subject} vanishes altogether within a finite "
             "time, faster than any steady rate of decline."
         )
         return {"growth": Plot(None, words), "growth-figures": None}

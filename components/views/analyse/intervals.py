@@ -124,5 +124,5 @@ def layout() -> Component:
         html.Div(id="intervals"),
         form.slot(),
         html.Div(id="sampling"),
-        class_name="wide intervals",
+        class_name="wide",
     )

@@ -18,7 +18,7 @@ from ...naming import number_name
 from ...panels import Plot
 from ...text import error_bound, listed, remark, rounded, significant
 from . import ranking
-from .wording import PLUS_MINUS, described, key_figures, labels, named, sampled, subject
+from .wording import PLUS_MINUS, described, key_figures, labels, named, sampled
 
 # Indices that differ by less than this give no reason to measure one parameter first.
 _TIED = 0.01
@@ -73,11 +73,11 @@ def _sentence(model: Model, found: Uncertainty) -> str:
     if found.chance.error >= 0.5:
         verdict = f"{number_name(model)} is too close to 1 to tell its side"
     elif found.samples.min() > 1:
-        verdict = f"{subject(model)} {grows} in every sample"
+        verdict = f"{model.words.subject} {grows} in every sample"
     elif found.samples.max() <= 1:
-        verdict = f"{subject(model)} dies out in every sample"
+        verdict = f"{model.words.subject} dies out in every sample"
     else:
-        verdict = f"the chance that {subject(model)} {grows} is {sampled(found.chance, 100)}%"
+        verdict = f"the chance that {model.words.subject} {grows} is {sampled(found.chance, 100)}%"
     span = f"{number_name(model)} lies between {_span(found)}"
     words = f"In at least 95% of the samples {span}, and {verdict}."
     outside = [

@@ -11,14 +11,15 @@ from pydantic import FiniteFloat, NonNegativeFloat, TypeAdapter
 import r0core
 from r0core import Model, Parameter
 
-from ...controls import attributes, on_click
+from ...controls import attributes, button
 from ...jobs import More, Updates, job
 from ...naming import number_name
+from ...panels import table
 from ...roles import Roles
 from ...state import Scene, change
 from ...text import remark, rounded
 from . import steps
-from .wording import NO_PARAMETERS, described, digits, heading, key_figures, labels, subject, suited
+from .wording import NO_PARAMETERS, described, digits, heading, key_figures, labels, suited
 
 _MOST_BUTTONS = 12
 _SIDES = {
@@ -95,14 +96,9 @@ def _button(model: Model, name: str, label: str, crossing: _Crossing) -> Compone
     words = f"{number_name(model)} < 1 just {'below' if crossing.rising else 'above'} it"
     # Enough digits for R0 to be 1 within its error, without the last bits of rounding.
     there = change(values={name: float(f"{crossing.value:.14g}")})
-    button = html.Button(
-        [html.Span("Go to ", className="page-only"), shown],
-        type="button",
-        className="button",
-        **on_click(there),
-        **attributes(aria_label=f"Go to {shown} for {label}"),
-    )
-    return html.Div([button, html.Span(words)], className="go")
+    text = [html.Span("Go to ", className="page-only"), shown]
+    go = button(text, there, aria_label=f"Go to {shown} for {label}")
+    return html.Div([go, html.Span(words)], className="go")
 
 
 def _findings(
@@ -148,9 +144,7 @@ def _table(model: Model, progress: steps.Progress[_Row]) -> Component:
         )
     ]
     legend = [html.Span("Range"), html.Div(key, className="keys page-only")]
-    titles: list[Component | str] = ["Parameter", html.Div(legend, className="keys"), "Crossings"]
-    head = html.Thead(html.Tr([html.Th(title, scope="col") for title in titles]))
-    return html.Table([head, html.Tbody(lines)])
+    return table(["Parameter", html.Div(legend, className="keys"), "Crossings"], lines)
 
 
 def _sentence(model: Model, rows: dict[str, _Row | None]) -> str:
@@ -161,8 +155,8 @@ def _sentence(model: Model, rows: dict[str, _Row | None]) -> str:
         return "Each parameter is moved along its slider while the others stay as they are."
     result = r0core.solve(model)
     if abs(result.r0 - 1) <= result.error:
-        return f"{number_name(model)} is 1 here, so {subject(model)} is just at its threshold."
-    aim = f"make {subject(model)} {'die out' if result.r0 > 1 else model.words.grow}"
+        return f"{number_name(model)} is 1 here, so {model.words.subject} is just at its threshold."
+    aim = f"make {model.words.subject} {'die out' if result.r0 > 1 else model.words.grow}"
     # Past the right crossing, R0 is on the other side of 1 from where it is now.
     moves = [
         (name, each)
@@ -209,7 +203,7 @@ def _immunity(model: Model) -> Component | None:
 
 
 @job("thresholds", reads=("values", "pins"))
-def table(scene: Scene) -> Updates | More:
+def search(scene: Scene) -> Updates | More:
     model = scene.model
     progress = steps.advance(scene, _ROWS, _find)
     parts = [

@@ -75,11 +75,6 @@ def suited(model: Model, value: float, error: float, most: int) -> str:
     return digits(value, error, min(most, digits_for(model) + 1))
 
 
-def subject(model: Model) -> str:
-    """What grows or dies out."""
-    return model.words.subject
-
-
 def key_figures(items: Iterable[tuple[str, str, str]]) -> Component:
     """Large numbers, each from its title, its digits and its unit."""
     entries = [

@@ -51,7 +51,7 @@ def point(model: Model, x: Axis, y: Axis, name: str, pin: int | None = None) -> 
         axis.name in values and axis.low <= values[axis.name] <= axis.high for axis in (x, y)
     ):
         return []
-    quiet = {"hoverinfo": "skip", "hovertemplate": None}
-    dot = figures.dot(values[x.name], values[y.name], name, figures.INK, showlegend=True, **quiet)
+    quiet = {"showlegend": True, **figures.SILENT}
+    dot = figures.dot(values[x.name], values[y.name], name, figures.INK, **quiet)
     dot["marker"] |= {"size": 15} if pin is None else figures.pin_marker(figures.INK, pin, 13)
     return [dot]

@@ -16,7 +16,7 @@ import r0core
 from r0core import Model, ModelError
 
 from ... import entries
-from ...jobs import SECONDS
+from ...jobs import LOST, SECONDS
 from ...surfaces import Axis, Surface
 
 Carry = dict[str, Any] | None
@@ -82,7 +82,7 @@ def _resumed(x: Axis, y: Axis, count: int, carry: Any) -> tuple[Progress, int]:
         worst, warning = float(carry.get("worst", 0)), str(carry.get("warning", ""))
         columns = r0.reshape(-1, count)[: count - 1]
     except (ValueError, TypeError, KeyError):
-        raise ModelError("The page lost its place in the contour. Reload it.") from None
+        raise ModelError(LOST) from None
     return Progress(Surface(x.points(count), y.points(count), columns, worst), warning), width
 
 

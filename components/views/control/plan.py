@@ -9,9 +9,9 @@ from r0core import Allocation, Model, ModelError, Plan
 
 from ... import figures
 from ...ages import band_axis, band_names
-from ...controls import on_click
+from ...controls import MAIN_BUTTON, button
 from ...jobs import More, Updates, job
-from ...panels import Plot
+from ...panels import Plot, table
 from ...state import Scene, change
 from ...text import remark, rounded, significant
 from . import question
@@ -59,13 +59,12 @@ def _comparison(found: Allocation) -> Component:
     plans = {"best found": Plan(found.coverage, found.r, found.value), **found.rules}
     plans["no doses"] = plans.pop("no doses")
     columns = 1 if found.minimise == "r" else 2
-    head = [html.Th(text, scope="col") for text in ("Plan", "R", title)[: 1 + columns]]
     rows = []
     for name, plan in plans.items():
         numbers = significant(plan.r), significant(factor * plan.value)
         cells = [html.Td(text) for text in numbers[:columns]]
         rows.append(html.Tr([html.Th(name.capitalize(), scope="row"), *cells]))
-    return html.Table([html.Thead(html.Tr(head)), html.Tbody(rows)], className="plans")
+    return table(("Plan", "R", title)[: 1 + columns], rows, "plans")
 
 
 def _least_supply(found: Allocation) -> str:
@@ -78,9 +77,7 @@ def _least_supply(found: Allocation) -> str:
 
 def _use(found: Allocation) -> Component:
     edit = change(text=found.applied().to_toml(), view="simulate")
-    return html.Button(
-        "Use this plan", type="button", className="button primary page-only", **on_click(edit)
-    )
+    return button("Use this plan", edit, MAIN_BUTTON)
 
 
 @job("plan", reads=("values", *question.OPTIONS))

@@ -5,6 +5,7 @@ import numpy as np
 from ... import figures
 from ...ages import band_axis, band_names
 from ...jobs import IGNORES, Updates, job
+from ...naming import with_unit
 from ...panels import Plot, panel
 from ...state import Scene
 from ...text import significant
@@ -24,11 +25,10 @@ def matrix(scene: Scene) -> Updates:
     per = f"a {model.time_unit}" if model.time_unit else "per unit of time"
     hover = "Someone aged %{x} meets %{z:.3g} aged %{y}<extra></extra>"
     trace = figures.heatmap([], [], contacts.matrix, f"Contacts {per}", zmin=0, hovertemplate=hover)
-    unit = f" ({model.age_unit}s)" if model.age_unit else ""
     figure = figures.figure(
         [trace | {"x": names, "y": names, "colorscale": _COLOURS}],
-        band_axis(f"Own age{unit}"),
-        band_axis(f"Contact's age{unit}"),
+        band_axis(with_unit("Own age", model.age_unit)),
+        band_axis(with_unit("Contact's age", model.age_unit)),
         margin={"t": 8},
     )
     most, least = int(np.argmax(totals)), int(np.argmin(totals))

@@ -13,7 +13,7 @@ from ... import figures
 from ...controls import attributes
 from ...diagram import diagram
 from ...jobs import IGNORES, Updates, job
-from ...naming import number_name, shown
+from ...naming import number_name, shown, time_unit
 from ...panels import Plot, card, panel
 from ...state import Scene
 from ...text import plotly_text, remark, rounded
@@ -100,7 +100,7 @@ def _scrolling(content: Component, label: str) -> Component:
 
 @job("matrices")
 def matrices(scene: Scene) -> Updates:
-    found, unit = r0core.matrices(scene.model), scene.model.time_unit or "unit of time"
+    found, unit = r0core.matrices(scene.model), time_unit(scene.model)
     state = found.disease_free
     words = "The disease-free state, which the uninfected reach from the start."
     parts = [_table(words, list(state), [("Size", list(state.values()))], found.error)]

@@ -9,7 +9,7 @@ from r0core import InfectionCourse, Model
 
 from ... import figures
 from ...jobs import Updates, job
-from ...naming import worded
+from ...naming import time_unit, time_units, with_unit, worded
 from ...panels import Plot, panel
 from ...state import Scene
 from ...text import rounded
@@ -17,13 +17,8 @@ from .panel import Panel
 
 
 def _time_axis(model: Model, course: InfectionCourse) -> figures.Trace:
-    unit = f"{model.time_unit}s" if model.time_unit else "the model's unit"
     end = float(course.times[-1] + course.times[0])
-    return figures.axis(f"Time since infection ({unit})", range=[0, end])
-
-
-def _time(model: Model, value: float) -> str:
-    return f"{rounded(value, 2)} {f'{model.time_unit}s' if model.time_unit else 'units of time'}"
+    return figures.axis(with_unit("Time since infection", model.time_unit), range=[0, end])
 
 
 def _no_course(model: Model) -> Plot:
@@ -50,7 +45,7 @@ def infectiousness(scene: Scene) -> Updates:
     figure = figures.figure(
         traces,
         _time_axis(model, course),
-        figures.axis(f"Per case and {model.time_unit or 'unit of time'}", rangemode="tozero"),
+        figures.axis(f"Per case and {time_unit(model)}", rangemode="tozero"),
         showlegend=len(traces) > 1,
         **more,
     )
@@ -58,7 +53,7 @@ def infectiousness(scene: Scene) -> Updates:
     total = float(caused.sum() * 2 * t[0])
     sentence = (
         f"The area is what a typical case causes by contact: {rounded(total, 2)} infections. "
-        f"Half of them come within {_time(model, half)} of its own infection."
+        f"Half of them come within {rounded(half, 2)} {time_units(model)} of its own infection."
     )
     return {"infectiousness": Plot(figure, sentence)}
 

@@ -11,7 +11,7 @@ from r0core import Model, Result, Seasons
 from ... import figures
 from ...figures import Figure
 from ...jobs import Updates, job
-from ...naming import number_name, shown
+from ...naming import number_name, shown, with_unit
 from ...panels import Plot, panel
 from ...state import Scene
 from ...text import capitalised, rounded
@@ -25,8 +25,9 @@ _NO_SEASONS = "There is no typical generation to follow here; the note under the
 
 
 def _time_axis(model: Model) -> dict[str, Any]:
-    unit = f" ({model.time_unit}s)" if model.time_unit else ""
-    return figures.axis(f"Time within the period{unit}", range=[0, model.period])
+    return figures.axis(
+        with_unit("Time within the period", model.time_unit), range=[0, model.period]
+    )
 
 
 def _moment(model: Model, time: float) -> str:

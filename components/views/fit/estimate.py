@@ -9,9 +9,9 @@ from dash.development.base_component import Component
 
 from r0core import CaseFit, ModelError, SeroFit
 
-from ...controls import on_click
+from ...controls import MAIN_BUTTON, button
 from ...panels import card
-from ...state import Change, change
+from ...state import change
 from ...text import remark, significant
 
 
@@ -22,10 +22,6 @@ def with_interval(value: float, interval: tuple[float, float], digits: int = 3) 
         return f"above {low}"
     span = f"{low} or more" if math.isinf(interval[1]) else f"{low} to {high}"
     return f"{significant(value, digits)} ({span})"
-
-
-def edit_button(words: str, edit: Change) -> Component:
-    return html.Button(words, type="button", className="button primary page-only", **on_click(edit))
 
 
 def nothing_yet(fault: str | None = None, ways_out: Sequence[Component] = ()) -> dict[str, Any]:
@@ -70,4 +66,4 @@ def _use(found: CaseFit | SeroFit) -> list[Any]:
         edit = change(text=found.applied().to_toml(), view="")
     except ModelError as error:
         return [html.P(remark(error.reason), className="about")]
-    return [edit_button("Use this R₀", edit)]
+    return [button("Use this R₀", edit, MAIN_BUTTON)]

@@ -10,11 +10,12 @@ import r0core
 from r0core import Model, ModelError, SeroData, SeroFit
 
 from ... import figures
+from ...controls import MAIN_BUTTON, button
 from ...jobs import Props, Updates
 from ...panels import Plot
 from ...state import Scene, change
 from ...text import rounded, significant
-from .estimate import cards, edit_button, nothing_yet
+from .estimate import cards, nothing_yet
 
 EXAMPLE = "childhood"
 """A preset that both kinds of data can be fitted to."""
@@ -51,9 +52,11 @@ def _way_out(scene: Scene, error: ModelError) -> list[Component]:
     if error.key == "serosurvey":
         return []
     if error.key == "vaccine":
-        return [edit_button("Take the measures away", change(values=_no_measures(scene.base)))]
+        return [
+            button("Take the measures away", change(values=_no_measures(scene.base)), MAIN_BUTTON)
+        ]
     edit = change(preset=EXAMPLE, values=_no_measures(r0core.load(EXAMPLE)))
-    return [edit_button("Fit a childhood infection instead", edit)]
+    return [button("Fit a childhood infection instead", edit, MAIN_BUTTON)]
 
 
 def _no_measures(model: Model) -> dict[str, float]:

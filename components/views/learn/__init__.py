@@ -4,7 +4,7 @@ from dash import Dash, Input, Output, State, dcc, html, remount
 from dash.development.base_component import Component
 
 from ... import scenarios
-from ...controls import attributes, on_click
+from ...controls import attributes, button
 from ...jobs import client
 from ...state import STATE, change
 from ...view import View
@@ -47,8 +47,7 @@ def _layout() -> Component:
 
 
 def _turn(lesson: Lesson, words: str, class_name: str) -> Component:
-    edit = on_click(change(options={STEP: lesson.key}))
-    return html.Button(words, type="button", className=class_name, **edit)
+    return button(words, change(options={STEP: lesson.key}), class_name)
 
 
 def _open(key: object) -> Component:

@@ -35,7 +35,7 @@ def _family(counts: list[int]) -> list[Trace]:
             x += [generation, generation + 1, math.nan]
             y += [int((child + 0.5) * parents / children) + 0.5, child + 0.5, math.nan]
     dots = [(generation, i + 0.5) for generation, count in enumerate(counts) for i in range(count)]
-    quiet = {"meta": "guide", "hoverinfo": "skip", "hovertemplate": None}
+    quiet = {"meta": "guide", **figures.SILENT}
     across, up = zip(*dots, strict=True)
     size = min(14, max(4, 270 / max(counts)))
     return [

@@ -12,12 +12,13 @@ import r0core
 from r0core import Model, ModelError
 
 from ... import entries
-from ...controls import attributes
+from ...controls import attributes, button
 from ...jobs import Updates
 from ...packing import pack
+from ...panels import live_words
 from ...state import Scene, change, link
 from ...text import capitalised
-from .lesson import shortcut, slider, toolbar
+from .lesson import slider, toolbar
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,7 @@ class Example:
                 each.max,
                 self.steps[name],
                 each.value,
-                html.B(id=f"{self.name}-{name}", **attributes(data_words="")),
+                html.B(live_words(f"{self.name}-{name}")),
             )
             for name, each in self.base.parameters.items()
         ]
@@ -109,7 +110,7 @@ class Example:
             [
                 html.H2(f"Exercise {number}: {exercise.title}"),
                 html.P(exercise.question),
-                shortcut("Set the sliders", start),
+                button("Set the sliders", start),
                 html.Details([html.Summary("Answer"), html.P(answer)]),
             ],
             className="card exercise",

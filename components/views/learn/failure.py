@@ -14,14 +14,14 @@ import r0core
 from r0core import Model, ModelError
 
 from ... import figures
-from ...controls import on_click
+from ...controls import button, on_click
 from ...jobs import IGNORES, More, Props, Updates, job
 from ...panels import Marks, Plot, panel
 from ...state import Scene, change, link
 from ...text import parameter_title, rounded
 from ...verdicts import polynomial_summary
 from . import drawing, polynomial
-from .lesson import STEP, Lesson, Words, pressed, shortcut, shortcuts, toolbar
+from .lesson import STEP, Lesson, Words, pressed, shortcuts, toolbar
 from .needs import Need
 
 _DIFFUSIONS = (1, 1e-1, 1e-2, 1e-3, 1e-4, 1e-6)
@@ -167,7 +167,7 @@ def _departure(scene: Scene) -> Updates | More:
 
 def _stage() -> list[Component]:
     buttons = [
-        shortcut(rounded(value).removeprefix("1 × "), {}, id=f"diffusion-{index}")
+        button(rounded(value).removeprefix("1 × "), {}, id=f"diffusion-{index}")
         for index, value in enumerate(_DIFFUSIONS)
     ]
     panels = [

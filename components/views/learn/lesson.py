@@ -7,10 +7,10 @@ from typing import Any
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from ...controls import attributes, on_click, option_id
+from ...controls import attributes, option_id
 from ...drawn import Slider
 from ...jobs import Job, Props
-from ...state import Change, Scene
+from ...state import Scene
 from ...symbols import GLOSSARY, explained
 
 STEP = "learn.step"
@@ -105,11 +105,6 @@ def slider(
 def toolbar(*controls: Component) -> Component:
     """The lesson's controls, which stay beside each of its plots in a presentation."""
     return html.Div(list(controls), className="card lesson-tools", **attributes(data_stays=""))
-
-
-def shortcut(label: str, edit: Change, **more: Any) -> Component:
-    """A button that sets sliders."""
-    return html.Button(label, type="button", className="button", **on_click(edit), **more)
 
 
 def shortcuts(label: str, buttons: Sequence[Component]) -> Component:

@@ -8,9 +8,9 @@ from dash.development.base_component import Component
 
 from r0core import Model
 
+from ...controls import button
 from ...jobs import Props, Updates
 from ...state import Scene, change
-from .lesson import shortcut
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Need:
     def note(self, lesson: str) -> Component:
         """Says that the preset stands in, and offers it. It is hidden until `noted` shows it."""
         words = html.Span(f"This lesson needs {self.words}, so it shows {self.preset}.")
-        load = shortcut(f"Put {self.preset} in the sidebar", change(preset=self.preset))
+        load = button(f"Put {self.preset} in the sidebar", change(preset=self.preset))
         return html.Div([words, load], id=f"{lesson}-note", className="note stand-in", hidden=True)
 
     def noted(self, lesson: str, scene: Scene) -> Updates:

@@ -2,6 +2,7 @@
 
 from ... import figures
 from ...jobs import Updates, job
+from ...naming import time_unit, time_units
 from ...panels import Plot, panel
 from ...state import Scene, link
 from ...text import capitalised, rounded
@@ -13,7 +14,7 @@ def _births_plot(scene: Scene) -> Plot:
     if why := starts.obstacle(scene):
         return Plot(None, why)
     model, words, found = scene.model, scene.model.words, starts.followed(scene, 0)
-    rate = f"{rounded(found.birth_rate)} per {model.time_unit or 'unit of time'}"
+    rate = f"{rounded(found.birth_rate)} per {time_unit(model)}"
     sentence = (
         f"On average each of these {words.individuals} adds {words.births} at a rate of {rate}. "
         f"The curves show {words.phi} and {words.psi}."
@@ -30,7 +31,7 @@ def _life_plot(scene: Scene) -> Plot:
     if why := starts.obstacle(scene):
         return Plot(None, why)
     model, words, found = scene.model, scene.model.words, starts.followed(scene, 0)
-    unit = f"{model.time_unit}s" if model.time_unit else "units of time"
+    unit = time_units(model)
     inherited = ", counting any infection passed on at birth" * model.capabilities.infection
     sentence = (
         f"On average each of these {words.individuals} lasts {rounded(found.lifetime)} {unit}"

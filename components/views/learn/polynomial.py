@@ -10,13 +10,14 @@ import r0core
 from r0core import Model
 
 from ... import figures
+from ...controls import button
 from ...jobs import Updates, job
 from ...naming import number_name
 from ...panels import Plot, panel
 from ...state import Scene, change, link
 from ...verdicts import polynomial_summary
 from . import drawing
-from .lesson import Lesson, Words, pressed, shortcut, shortcuts, toolbar
+from .lesson import Lesson, Words, pressed, shortcuts, toolbar
 from .needs import Need
 
 _DEGREES = (2, 3, 4, 6, 8, 12, 20, 40)
@@ -55,7 +56,7 @@ def beside_phi(model: Model, n: int) -> figures.Figure | None:
 
 def degrees(ns: Sequence[int]) -> Component:
     """Buttons that set N."""
-    buttons = [shortcut(str(n), change(n=n), id=f"degree-{n}") for n in ns]
+    buttons = [button(str(n), change(n=n), id=f"degree-{n}") for n in ns]
     return shortcuts("Degree N", buttons)
 
 

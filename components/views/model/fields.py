@@ -15,7 +15,7 @@ from dash.development.base_component import Component
 
 from r0core import ModelError
 
-from ...controls import attributes, message_slot, on_click
+from ...controls import action, attributes, button, message_slot
 from ...state import Scene, change
 from ...text import exact
 from .draft import Document, Path, error_key, lookup, unit_of
@@ -37,8 +37,7 @@ def shown(entry: Any) -> str:
 
 def edit_button(label: Any, class_name: str = "button", **edit: Any) -> Component:
     """A button that sends `edit` (see edits.py)."""
-    data = attributes(data_action="edit", data_edit=json.dumps(edit))
-    return html.Button(label, type="button", className=class_name, **data)
+    return action(label, "edit", class_name=class_name, data_edit=json.dumps(edit))
 
 
 def go_button(
@@ -46,9 +45,7 @@ def go_button(
 ) -> Component:
     """A button that opens a tab, or the card that brings something in."""
     options = {UPLOAD: upload} | ({TAB: tab} if tab else {})
-    return html.Button(
-        label, type="button", className=class_name, **on_click(change(options=options))
-    )
+    return button(label, change(options=options), class_name)
 
 
 def add_button(label: str, path: Path, entry: Any, focus: str | None = None) -> Component:

@@ -5,7 +5,7 @@ import re
 from dash import html, remount
 from dash.development.base_component import Component
 
-from ...controls import attributes, on_click
+from ...controls import button
 from ...entries import excerpt
 from ...jobs import IGNORES, Props, Updates, job
 from ...runs import POPULATION
@@ -45,11 +45,8 @@ def form(scene: Scene) -> Updates:
 
 
 def _tab_button(name: str, is_open: bool, is_faulty: bool) -> Component:
-    opens = on_click(change(options={TAB: name, UPLOAD: None}))
-    named = attributes(aria_pressed=str(is_open).lower(), data_tab=name, **opens)
-    return html.Button(
-        TABS[name].title, type="button", className="editor-tab" + " faulty" * is_faulty, **named
-    )
+    opens, look = change(options={TAB: name, UPLOAD: None}), "editor-tab" + " faulty" * is_faulty
+    return button(TABS[name].title, opens, look, aria_pressed=str(is_open).lower(), data_tab=name)
 
 
 def _remedy(fields: Form, tab: str, place: str | None) -> list[Component]:

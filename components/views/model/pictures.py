@@ -13,6 +13,7 @@ from r0core import ContactData, Curve, EpidemicModel, LifeTableData, Model, Mode
 from ... import figures
 from ...ages import kernel_figure, sampled_kernel
 from ...jobs import Updates, job
+from ...naming import time_unit, with_unit
 from ...panels import Plot
 from ...state import Scene
 from ...text import rounded
@@ -98,7 +99,7 @@ def _stage_rates(model: Model, part: str) -> Plot:
     curves = [curve for curve in model.curves() if curve.key.startswith(part)]
     if not curves:
         return Plot(None, if_none)
-    title = f"Rate per {model.time_unit or 'unit of time'}" if part == "transitions" else "Value"
+    title = f"Rate per {time_unit(model)}" if part == "transitions" else "Value"
     return Plot(_figure(model, curves, title), sentence)
 
 
@@ -167,8 +168,7 @@ def _groups(model: Model) -> Updates:
 
 
 def _over_time(model: Model, traces: list[figures.Trace], what: str, title: str) -> figures.Figure:
-    unit = f" ({model.time_unit}s)" if model.time_unit else ""
-    axes = figures.axis(what + unit), figures.axis(title, rangemode="tozero")
+    axes = figures.axis(with_unit(what, model.time_unit)), figures.axis(title, rangemode="tozero")
     return figures.figure(traces, *axes, margin={"t": 28})
 
 
@@ -178,7 +178,7 @@ def _generation(model: Model) -> Updates:
     course, timing = r0core.infection_course(model), r0core.generation_time(model)
     if course is None or timing is None:
         return {"model-generation": Plot(None, "It is drawn where R₀ is positive and finite.")}
-    unit = model.time_unit or "unit of time"
+    unit = time_unit(model)
     trace = figures.line(course.times, course.infectiousness, "Infections", figures.SERIES[0])
     figure = _over_time(model, [trace], "Time since infection", f"Infections per {unit}")
     mean = rounded(timing.mean, 3) + f" {unit}s" * bool(model.time_unit)

@@ -148,9 +148,7 @@ def _stages(editor: Editor, latent: bool = False) -> None:
         if rate in rates
     ]
     if latent:
-        name = free_name(document, "latent")
-        value = 2 if document.get("units") else 0.01
-        document.setdefault("parameters", {})[name] = {"value": value, "about": "latent period"}
+        name = editor.slider("latent", 2 if document.get("units") else 0.01, "latent period")
         steps.insert(0, {"from": "E", "to": "I", "rate": f"1 / {name}"})
     names = ["E", "I"] if latent else ["I"]
     document.update(

@@ -62,7 +62,7 @@ def _details(scene: Scene) -> Updates:
         plots["ending"] = profiles.at_the_end(model, run)
     if run.infections is not None:
         plots["infections"] = burden.so_far(model, run, marks)
-    if tables := burden.table(run):
+    if tables := burden.attack_tables(run):
         plots["attack-rates"] = burden.attack_rates(model, run)
     return {
         **_recorded(scene, plots),
@@ -104,7 +104,7 @@ def _layout(structure: bool = True, infection: bool = False) -> Component:
             timeline.form(),
             html.Div(id="simulate-warnings", role="status"),
             html.Div(panels, className="grid"),
-            ghosts.table(),
+            ghosts.layout(),
             scenarios.table(),
         ],
         className="stack",

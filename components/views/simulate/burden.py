@@ -9,8 +9,8 @@ from r0core import Model, Simulation
 
 from ... import figures
 from ...ages import band_axis, renamed_bands
-from ...naming import harm_name
-from ...panels import Plot
+from ...naming import harm_name, time_unit
+from ...panels import Plot, table
 from ...run_digits import attack_rate, heads, per_person
 from ...text import rounded
 from . import curves, summary
@@ -30,7 +30,7 @@ def _plot(
         )
     values = factor * getattr(run, key)
     traces.append(figures.line(run.t, values, title, figures.PSI, width=3, **hover))
-    unit = f" per {model.time_unit or 'unit of time'}" * (key == "incidence")
+    unit = f" per {time_unit(model)}" * (key == "incidence")
     if run.population or not run.shares:
         yaxis = figures.axis(
             f"{title}{unit}", rangemode="tozero", **curves.count_format(values.max())
@@ -103,7 +103,7 @@ def attack_rates(model: Model, run: Simulation) -> Plot:
     return Plot(figure, sentence, f"Attack rate by {'age' if by_age else 'group'}")
 
 
-def table(run: Simulation) -> list[Any]:
+def attack_tables(run: Simulation) -> list[Any]:
     """The attack rates in figures, with the people and the infections behind them."""
     tables = []
     for title, rates in (("Age", run.by_age), ("Group", run.by_group)):
@@ -121,8 +121,7 @@ def table(run: Simulation) -> list[Any]:
                 counts = [heads(people, 0), heads(value * people, error * people)] if people else []
                 cells = map(html.Td, [attack_rate(value, error), *counts])
                 rows.append(html.Tr([html.Th(name, scope="row"), *cells]))
-        head = html.Thead(html.Tr([html.Th(each, scope="col") for each in titles]))
-        tables.append(html.Table([head, html.Tbody(rows)]))
+        tables.append(table(titles, rows))
     return tables
 
 

@@ -10,6 +10,7 @@ from r0core import Model, Simulation
 
 from ... import figures, runs
 from ...figures import Trace
+from ...naming import with_unit
 from ...panels import Plot
 from ...run_digits import amount, in_people, percent
 from ...state import Scene
@@ -28,7 +29,6 @@ COLOURS = {
 _PART_COLOURS = figures.SERIES[2:]
 _EXPONENTIAL = "eʳᵗ"
 NOTHING_DONE = "Nothing done"
-SILENT: Trace = {"hoverinfo": "skip", "hovertemplate": None}
 
 
 def made_by(scene: Scene) -> dict[str, object]:
@@ -69,7 +69,7 @@ def drawn(run: Simulation, curve: Curve) -> Curve:
 
 def time_axis(model: Model, **more: Any) -> dict[str, Any]:
     """The axis of time, with its unit."""
-    title = f"Time ({model.time_unit}s)" if model.time_unit else "Time"
+    title = with_unit("Time", model.time_unit)
     return figures.axis(title, **more) | ({"tickformat": ",~g"} if model.time_unit else {})
 
 
@@ -130,7 +130,11 @@ def _exponential(run: Simulation, low: float, high: float) -> list[Trace]:
         return []
     line = np.where((low <= run.exponential) & (run.exponential <= high), run.exponential, np.nan)
     line = drawn(run, line)
-    return [figures.line(run.t, line, _EXPONENTIAL, figures.INK, dash="dash", width=1.5, **SILENT)]
+    return [
+        figures.line(
+            run.t, line, _EXPONENTIAL, figures.INK, dash="dash", width=1.5, **figures.SILENT
+        )
+    ]
 
 
 def over_time(
@@ -171,12 +175,16 @@ def totals(model: Model, run: Simulation, chosen: str, marks: dict[str, Any]) ->
         traces += _parts(run, run.compartments if chosen == "all" else model.compartments, -1, 2)
     if other := run.without_changes:
         curve, name = drawn(run, other.totals[run.main]), NOTHING_DONE
-        traces.append(figures.line(other.t, curve, name, figures.MUTED, dash="dash", **SILENT))
+        traces.append(
+            figures.line(other.t, curve, name, figures.MUTED, dash="dash", **figures.SILENT)
+        )
     else:
         traces += _exponential(run, 0, min(1.1 * top, 1) if run.shares else 1.1 * top)
     if run.peak:
         height = run.peak.value * (in_people(run) or 1.0)
-        traces.append(figures.dot(run.peak.time, height, "Peak", COLOURS[run.main], **SILENT))
+        traces.append(
+            figures.dot(run.peak.time, height, "Peak", COLOURS[run.main], **figures.SILENT)
+        )
     yaxis = _level_axis(model, run, "Share of people", top, rangemode="tozero")
     return Plot(over_time(model, traces, yaxis, marks), _story(model, run))
 

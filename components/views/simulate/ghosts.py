@@ -10,7 +10,7 @@ from r0core import Model, ModelError, Simulation
 from ... import entries, figures, runs
 from ...figures import Trace
 from ...jobs import More, Props, Updates, job
-from ...panels import Marks, card
+from ...panels import Marks, card, table
 from ...state import MOST_PINS, Scene
 from . import curves, profiles, summary
 
@@ -35,7 +35,7 @@ def _traces(scene: Scene, model: Model, run: Simulation, place: int) -> dict[str
     name = f"Pin {place + 1}"
 
     def ghost(x: Any, y: Any, total: str) -> Trace:
-        return figures.ghost(x, y, name, curves.COLOURS[total], place, **curves.SILENT)
+        return figures.ghost(x, y, name, curves.COLOURS[total], place, **figures.SILENT)
 
     traces = {"growth": [ghost(run.t, curves.drawn(run, curves.resolved(run)), run.main)]}
     if run.outcome == "unbounded":
@@ -44,7 +44,7 @@ def _traces(scene: Scene, model: Model, run: Simulation, place: int) -> dict[str
     if run.incidence is not None:
         rates = run.incidence * (run.population or 1.0)
         traces["incidence"] = [
-            figures.ghost(run.t, rates, name, figures.PSI, place, **curves.SILENT)
+            figures.ghost(run.t, rates, name, figures.PSI, place, **figures.SILENT)
         ]
     if run.profile.size and (model.axis_title, model.length) == (
         present.axis_title,
@@ -94,9 +94,8 @@ def pins(scene: Scene) -> Updates | More:
     return More(updates, {"place": place + 1, **drawn}, (place + 1) / count, "Running the pins…")
 
 
-def table() -> Component:
+def layout() -> Component:
     """The pins' figures. It takes no room without pins."""
-    head = html.Tr([html.Th(title, scope="col") for title in ("Scenario", "Peak", "At the end")])
     rows = [html.Tr(id=f"simulate-pin-{place}") for place in range(MOST_PINS)]
-    body = html.Table([html.Thead(head), html.Tbody(rows)])
+    body = table(("Scenario", "Peak", "At the end"), rows)
     return html.Div(card("Pinned scenarios over time", body), id="simulate-pins", hidden=True)

@@ -8,6 +8,7 @@ from r0core import Simulation
 from ... import runs
 from ...controls import option_box, option_id, option_menu
 from ...jobs import Props, Updates, job, target
+from ...naming import with_unit
 from ...state import Scene
 from ...text import exact, rounded
 from . import summary, timeline
@@ -24,7 +25,7 @@ def labels(scene: Scene) -> Updates:
         choices.append({"value": runs.EVERY, "label": "All alike"})
     unit = model.time_unit
     updates: dict[str, object] = {
-        "simulate-until": f"Run until ({unit}s)" if unit else "Run until",
+        "simulate-until": with_unit("Run until", unit),
         "simulate-seed": "Seed share" if model.capabilities.infection else "Seed total",
         "simulate-start": f"Start on {unit}" if unit else "Start at t",
         "simulate-population-box": Props(hidden=not runs.counts_shares(model)),

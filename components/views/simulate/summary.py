@@ -10,8 +10,8 @@ import r0core
 from r0core import Model, Simulation
 
 from ... import runs
-from ...controls import on_click
-from ...naming import harm_name
+from ...controls import button
+from ...naming import harm_name, time_units
 from ...run_digits import amount, in_people, moment, number, per_person, percent
 from ...state import change
 from ...text import rounded, typeset
@@ -86,8 +86,8 @@ def cycle(model: Model, run: Simulation) -> Reading | None:
         return None
     length, lowest, _, highest, error = run.cycle
     low, high = (amount(run, value, error, 3) for value in (lowest, highest))
-    unit = f" {model.time_unit}s" if model.time_unit else " units of time"
-    return Reading("Lasting cycle", f"{low} to {high}", f"every {rounded(length, 6)}{unit}")
+    every = f"every {rounded(length, 6)} {time_units(model)}"
+    return Reading("Lasting cycle", f"{low} to {high}", every)
 
 
 def infections(model: Model, run: Simulation) -> Reading:
@@ -191,6 +191,5 @@ def notes(model: Model, run: Simulation) -> list[Any]:
     """The run's notes, and a way to seed what it left out."""
     words: list[Any] = [" ".join(run.notes)]
     if partly_seeded(model, run):
-        edit = on_click(change(options={runs.INTO: runs.EVERY}))
-        words.append(html.Button("Seed all alike", className="chip", **edit))
+        words.append(button("Seed all alike", change(options={runs.INTO: runs.EVERY}), "chip"))
     return [html.P(words, className="note")] if run.notes else []

@@ -9,7 +9,13 @@ from dash.development.base_component import Component
 from r0core import Model, Simulation
 
 from ... import figures, runs
-from ...controls import attributes, message_slot, on_click, option_box, option_id, option_menu
+from ...controls import (
+    button,
+    message_slot,
+    option_box,
+    option_id,
+    option_menu,
+)
 from ...jobs import Props, Updates, target
 from ...runs import Period
 from ...state import Scene, change
@@ -17,13 +23,8 @@ from ...text import parameter_title, plotly_text, rounded
 
 
 def _row(place: int, keys: runs.RowKeys) -> Component:
-    remove = html.Button(
-        "Remove",
-        id=f"simulate-remove-{place}",
-        className="chip",
-        **attributes(aria_label=f"Remove change {place + 1}"),
-        **on_click(change(options=dict.fromkeys(keys))),
-    )
+    clear, name = change(options=dict.fromkeys(keys)), f"Remove change {place + 1}"
+    remove = button("Remove", clear, "chip", id=f"simulate-remove-{place}", aria_label=name)
     boxes = [
         option_box(html.Span("From", id=f"simulate-from-{place}"), keys.begin),
         option_box(html.Span("Until", id=f"simulate-to-{place}"), keys.end),

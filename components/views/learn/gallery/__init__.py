@@ -11,7 +11,7 @@ from r0core import ModelError
 from .... import entries
 from ....controls import attributes
 from ....jobs import More, Props, Updates, job
-from ....panels import Plot, panel
+from ....panels import Plot, panel, table
 from ....state import Scene
 from ..lesson import Lesson, choices, chosen
 from . import errors, sweeps
@@ -39,8 +39,7 @@ def _table(rows: list[Row]) -> Component:
         data = [html.Td(html.Span(cell), **attributes(data_column=name)) for name, cell in cells]
         return html.Tr([html.Th(row.quantity, scope="row"), *data])
 
-    head = html.Tr([html.Th(name, scope="col") for name in ("Quantity", *_COLUMNS)])
-    return html.Table([html.Thead(head), html.Tbody([line(row) for row in rows])])
+    return table(("Quantity", *_COLUMNS), [line(row) for row in rows])
 
 
 def _caption(exhibit: Exhibit) -> dict[str, Any]:
