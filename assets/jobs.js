@@ -81,14 +81,12 @@
     const rest = explorer.controls.dragging() ? 3 * STILL_MS : STILL_MS;
     const calm = !flights.has("quick") && now - lastInput > rest;
     const slow = due.filter((job) => laneOf(job) === "slow").sort((a, b) => a.due - b.due);
-    const followers = slow.filter((job) => job.follows);
-    // While the hand moves, a job that follows it has a lane kept free.
-    const reserved = !calm && [...jobs.values()].some((job) => job.follows);
-    for (const job of new Set([...followers, ...slow])) {
-      const lanes = SLOW_LANES.slice(reserved && !job.follows ? 1 : 0);
-      const lane = lanes.find((name) => !flights.has(name));
-      const starved = now - job.due > STARVED_MS * slow.length;
-      if (lane && (calm || starved || job.follows)) send(lane, [job]);
+    // A job that follows the hand goes first. The others then find its work in the server's cache.
+    const led = [...jobs.values()].some((job) => job.follows && pending(job));
+    for (const job of slow) {
+      const lane = SLOW_LANES.find((name) => !flights.has(name));
+      const ripe = !led && (calm || now - job.due > STARVED_MS * slow.length);
+      if (lane && (job.follows || ripe)) send(lane, [job]);
     }
     clearTimeout(timer);
     const all = [...jobs.values()];

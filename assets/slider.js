@@ -5,7 +5,7 @@
     const input = React.useRef(null);
     React.useLayoutEffect(() => {
       input.current.value = value;
-    }, [value]);
+    }, [value, max]);
     // Without an id, the moves are for a script to read, and Dash need not hear of them.
     const onInput = id && (() => setProps({ value: input.current.valueAsNumber }));
     const range = { type: "range", min, max, step, "aria-label": label };

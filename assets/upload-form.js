@@ -100,5 +100,5 @@
   }
 
   // Dash looks a component up under its namespace.
-  Object.assign((Object(window).r0uploads ??= {}), { Form });
+  Object.assign((window.r0dash ??= {}), { UploadForm: Form });
 })();

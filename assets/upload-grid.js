@@ -234,5 +234,5 @@
   }
 
   // Dash looks a component up under its namespace.
-  Object.assign((Object(window).r0uploads ??= {}), { Grid });
+  Object.assign((window.r0dash ??= {}), { UploadGrid: Grid });
 })();

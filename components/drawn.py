@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 
 
 class DrawnComponent(Component):
-    """The browser finds it as `window[_namespace][_type]`. Its properties are those given here."""
+    """The browser finds it as `window.r0dash[_type]`. Its properties are those given here."""
 
     _namespace = "r0dash"
     _also_sets: ClassVar[tuple[str, ...]] = ()

@@ -22,11 +22,11 @@ _LONGEST_CELL = 40
 
 
 class _Form(DrawnComponent):
-    _namespace, _type = "r0uploads", "Form"
+    _type = "UploadForm"
 
 
 class _Grid(DrawnComponent):
-    _namespace, _type = "r0uploads", "Grid"
+    _type = "UploadGrid"
 
 
 @dataclass(frozen=True)

@@ -35,7 +35,7 @@ def _outline(model: Model) -> list[Any]:
 def _layout(by_age: bool = False, aims: Sequence[Sequence[str]] = ()) -> Component:
     example = "5:20 or 65+" if by_age else "a compartment"
     target = html.Div(
-        option_box(f"Or name your own, such as {example}", question.TARGET),
+        option_box(f"Or name a target, such as {example}", question.TARGET),
         className="boxes page-only",
     )
     answer = html.Div(id="reach-answer")
@@ -49,7 +49,8 @@ def _layout(by_age: bool = False, aims: Sequence[Sequence[str]] = ()) -> Compone
         class_name="wide",
     )
     if not aims:
-        return html.Div(whom, className="grid control")
+        words = "Plans for doses are made only for a model with ages and without seasons."
+        return html.Div([whom, html.P(words, className="about wide")], className="grid control")
     doses = [
         card(
             "Who gets the doses?",

@@ -16,8 +16,8 @@ from ...state import Scene
 from ...text import capitalised, remark, rounded, typeset
 from . import question
 
-# With more bars than this, there is no room for a share on each.
-_MOST_LABELLED = 24
+# With more bars than this, a share written level would be wider than its bar.
+_MOST_LEVEL = 8
 
 
 def _share(found: TypeNumber) -> str:
@@ -25,20 +25,24 @@ def _share(found: TypeNumber) -> str:
     return f"{min(-(-1000 * ((found.share or 0) + found.share_error) // 1) / 10, 100):g}%"
 
 
+def _who(found: TypeNumber) -> str:
+    if found.ages:
+        return f"those aged {found.target}"
+    return f"the group “{found.target}”" if found.size else f"those who can become {found.target}"
+
+
 def _sentence(model: Model, every: list[TypeNumber]) -> str:
     if r0core.solve(model).r0 <= 1:
         return "R is at most 1 already, so nobody more has to be immunised."
     if enough := [each for each in every if each.share is not None]:
         best = min(enough, key=lambda each: (each.share or 0) * (each.size or 1))
-        who = "those aged" if best.ages else "the" if best.size else "those who can become"
         rest = " Where a bar stays above 1, the others sustain it." * (len(enough) < len(every))
-        return f"Immunising {_share(best)} of {who} {best.target} alone stops the infection.{rest}"
+        return f"Immunising {_share(best)} of {_who(best)} alone stops the infection.{rest}"
     best = min(every, key=lambda each: each.others)
     left = shown(model, best.others, best.others_error, 3)
-    aged = "those aged " if best.ages else ""
     return (
         "None of these alone can stop the infection: the others sustain it. Immunising all of "
-        f"{aged}{best.target} does most, and leaves R at {left}."
+        f"{_who(best)} does most, and leaves R at {left}."
     )
 
 
@@ -65,8 +69,9 @@ def _remainders(every: list[TypeNumber], axis: dict[str, object]) -> figures.Fig
         hovertext=notes,
         hovertemplate="%{x}: R = %{y:.3g} %{hovertext}<extra></extra>",
     )
-    if len(every) <= _MOST_LABELLED:
-        trace |= {"text": notes, "textposition": "auto", "cliponaxis": False}
+    trace |= {"text": notes, "textposition": "auto", "cliponaxis": False}
+    if len(every) > _MOST_LEVEL:
+        trace |= {"textposition": "outside", "textangle": -90}
     across = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": 1, "y1": 1}
     top = 1.12 * max(1, *(each.others for each in every))
     left = figures.axis("R with them immune", range=[0, top])
@@ -82,7 +87,9 @@ def bars(scene: Scene) -> Updates:
     every = [replace(each, target=next(names)) if each.ages else each for each in found]
     title = model.axis_title if model.capabilities.structure else "Where new infections enter"
     # Bands may go without a label, since their neighbours place them. Other parts may not.
-    axis = band_axis(title) if len(starts) == len(found) else figures.axis(title, type="category")
+    axis = band_axis(title)
+    if len(starts) < len(found):
+        axis = figures.axis(f"{title}, or group" if starts else title, type="category")
     # If each can stop it alone, the question is how many; and if not, how far each would go.
     draw = _shares if all(each.share for each in every) else _remainders
     figure = draw(every, axis)

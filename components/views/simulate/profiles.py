@@ -13,7 +13,9 @@ from ...panels import Plot
 from ...text import place
 from . import curves, summary
 from .curves import Curve
-from .switches import FAINT
+
+# Beside the susceptible, a share below this would be a flat line.
+_FAINT = 0.005
 
 
 def _decimals(values: Curve) -> int:
@@ -97,7 +99,7 @@ def last_profile(run: Simulation, name: str) -> Curve:
 def at_the_end(model: Model, run: Simulation) -> Plot:
     """Each total by place when the run ends."""
     name, density = telling(run), f"Density of {model.words.individuals}"
-    faint = run.shares and run.final_profiles[name].max() < FAINT
+    faint = run.shares and run.final_profiles[name].max() < _FAINT
     traces = []
     for each in [name] if faint else curves.shown(run):
         values, colour = last_profile(run, each), curves.COLOURS[each]

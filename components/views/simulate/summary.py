@@ -14,7 +14,7 @@ from ...controls import button
 from ...naming import harm_name, time_units
 from ...run_digits import amount, in_people, moment, number, per_person, percent
 from ...state import change
-from ...text import rounded, typeset
+from ...text import remark, rounded, typeset
 
 
 class Reading(NamedTuple):
@@ -179,7 +179,7 @@ def readings(model: Model, run: Simulation) -> list[Any]:
 
 def warnings(run: Simulation) -> list[Any]:
     """What to read before trusting the run."""
-    return [html.P(warning, className="warning") for warning in run.warnings]
+    return [html.P(remark(warning), className="warning") for warning in run.warnings]
 
 
 def partly_seeded(model: Model, run: Simulation) -> bool:
@@ -189,7 +189,7 @@ def partly_seeded(model: Model, run: Simulation) -> bool:
 
 def notes(model: Model, run: Simulation) -> list[Any]:
     """The run's notes, and a way to seed what it left out."""
-    words: list[Any] = [" ".join(run.notes)]
+    words: list[Any] = [remark(" ".join(run.notes))]
     if partly_seeded(model, run):
         words.append(button("Seed all alike", change(options={runs.INTO: runs.EVERY}), "chip"))
     return [html.P(words, className="note")] if run.notes else []

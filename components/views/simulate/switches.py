@@ -10,14 +10,14 @@ from ...switch import Switch
 
 TOTALS = Switch("simulate.totals", "Totals to show")
 MAP = Switch("simulate.map", "What the colours show")
-# Beside the susceptible, a share below this would be a flat line.
-FAINT = 0.005
+# Beside the susceptible, a share below this would hug the axis.
+_FAINT = 0.03
 
 
 def totals(scene: Scene, run: Simulation) -> tuple[str, Updates]:
     """Which totals are drawn. There may be only one curve to show."""
     several = len(run.totals) > 1 or len(run.compartments) > 1
-    faint = run.profile.size and run.totals[run.main].max() < FAINT
+    faint = run.profile.size and run.totals[run.main].max() < _FAINT
     return TOTALS.choose(scene, ["all", "infected"][: 1 + several], "infected" if faint else "all")
 
 
