@@ -40,6 +40,8 @@ _LADDER = ((4, 1), (6, 1), (9, 1), (13, 1), (13, 2), (13, 3), (13, 5), (13, 8), 
 _NARROW = 0.002
 # A kernel's singular values below this share of the largest are rounding errors.
 _RANK = 1e-14
+# So many mixtures of a kernel's columns span it if a quarter of them turn out to be spare.
+_MIXTURES = 96
 # In a band that takes this many infectious periods to cross, only the totals of its cells matter.
 _WIDE = 45.0
 # What may leak through such a band on the first mesh, as a share of its cases.
@@ -179,7 +181,7 @@ class Panels:
         whole = by_band[:, band[:, None], band] * self._kernel(kernel, times)
         found = _Mixing(np.arange(len(band))[None], one, whole, one)
         if len(whole) == 1:
-            left, sizes, right = np.linalg.svd(whole[0])
+            left, sizes, right = _singular(whole[0])
             if 0 < 2 * (rank := int((sizes > _RANK * sizes[0]).sum())) < len(band):
                 kept = np.arange(rank)
                 found = _Mixing(
@@ -220,6 +222,20 @@ class Panels:
             weights = Kernel(one, self._linear.length, curves).integrals(x, fine)[0]
             self._kinked[one] = weights.reshape(len(x), -1) @ onto / self.widths
         return np.array([self._kinked[one] for one in held])
+
+
+def _singular(kernel: Array) -> tuple[Array, Array, Array]:
+    """The SVD but for rounding. That of a smooth kernel follows from a few mixtures of its columns.
+
+    See Halko, Martinsson and Tropp (2011), SIAM Review 53.
+    """
+    if len(kernel) > 2 * _MIXTURES:
+        mixtures = kernel @ np.random.default_rng(0).normal(size=(len(kernel), _MIXTURES))
+        basis = np.linalg.qr(mixtures)[0]
+        left, sizes, right = np.linalg.svd(basis.T @ kernel, full_matrices=False)
+        if sizes[-_MIXTURES // 4] <= _RANK * sizes[0]:
+            return basis @ left, sizes, right
+    return np.linalg.svd(kernel)
 
 
 def _factors(contact: Rate) -> tuple[Rate, Rate, Rate | None]:

@@ -15,6 +15,7 @@ from benchmarks.seasonal_models import (
     seasonal_vectors,
 )
 from r0core import CellModel, EpidemicModel, FlowModel, ModelError
+from r0core.kinds.epidemic.seasons import _singular
 from r0core.kinds.flows.orbit import disease_free_orbit
 from r0core.solving.estimate import estimate
 from r0core.solving.seasons import adaptive
@@ -249,3 +250,12 @@ def test_rounding_in_the_check_does_not_set_off_endless_refinement():
     problem = adaptive.Problem(r0core.from_dict(keys))
     problem.periodic.levels = 1
     assert len(adaptive.Refinement(problem, *problem.strains, 1e-10).solve().edges) < 20
+
+
+@pytest.mark.parametrize("power", [1, 2], ids=["kinked", "smooth"])
+def test_a_large_kernel_is_the_product_of_its_singular_vectors(power):
+    x = np.linspace(0, 5, 200)
+    kernel = np.exp(-(np.abs(x[:, None] - x) ** power))
+    left, sizes, right = _singular(kernel)
+    assert (len(sizes) < len(x)) == (power == 2)
+    assert left * sizes @ right == pytest.approx(kernel, abs=1e-13)
