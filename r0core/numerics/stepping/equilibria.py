@@ -8,6 +8,7 @@ continuation: Kelley and Keyes 1998, SIAM J. Numer. Anal. 35).
 import numpy as np
 
 from ...arrays import Array
+from ..eigenpairs.arnoldi import arnoldi
 from .steps import Equation
 
 _STRETCH = 200.0
@@ -37,23 +38,15 @@ def fastest_growth(equation: Equation, t: float, y: Array, near: Array, shift: f
     """
     sizes = equation.sizes(near)
     solve = equation.jacobian(t, y).solver(np.array([shift]), sizes)
-    most = _MODES[-1]
-    basis, hessenberg = np.zeros((most + 1, len(y))), np.zeros((most + 1, most))
-    basis[0] = (2 + np.cos(np.arange(len(y)) ** 2.0)) * (near != 0)
-    basis[0] /= np.linalg.norm(basis[0])
-    for count in range(1, most + 1):
-        vector = solve(basis[count - 1 : count] * sizes)[0] / sizes
-        for _ in range(2):
-            parts = basis[:count] @ vector
-            hessenberg[:count, count - 1] += parts
-            vector -= parts @ basis[:count]
-        hessenberg[count, count - 1] = rest = np.linalg.norm(vector)
-        complete = not rest > _BREAKDOWN / shift
-        if complete or count in _MODES:
-            rate, margin = _rightmost(hessenberg[: count + 1, :count], shift)
+    start = (2 + np.cos(np.arange(len(y)) ** 2.0)) * (near != 0)
+    for basis, hessenberg in arnoldi(
+        lambda v: solve(v[None] * sizes)[0] / sizes, start, _MODES[-1]
+    ):
+        complete = not hessenberg[-1, -1] > _BREAKDOWN / shift
+        if complete or len(basis) in _MODES:
+            rate, margin = _rightmost(hessenberg, shift)
             if complete or rate <= 0 or margin < _CONVERGED * rate:
                 break
-        basis[count] = vector / rest
     return rate
 
 

@@ -20,6 +20,7 @@ from ...numerics.chebyshev.panels import Mesh, gauss
 from ...numerics.meshes import cut
 from .averaged import Averaged
 from .floquet import Mode, dominant_mode
+from .newton import error_after, stepped
 from .pacing import falling_parts, paced_parts
 from .problem import ORDER, Problem
 from .steps import Sampled, Steps, TooLargeError
@@ -27,10 +28,6 @@ from .strains import Strain, strains
 
 # The points with which a panel of time is checked.
 _CHECK = ORDER + 2
-# After a relative step δ of Newton's method, the error is taken to be this times δ².
-_CURVATURE = 10.0
-# No step of Newton's method changes σ by more than this factor.
-_STRIDE = 8.0
 # With births this near to rounding, and still growth, no σ can stop the growth.
 # That is believed only while rounding itself is small.
 _NO_BIRTHS, _QUIET = 300.0, 1e-7
@@ -101,7 +98,7 @@ class Refinement:
         return generations if self._fixed is None else max(generations, abs(solution.excess))
 
     def relative_error(self, solution: Solution) -> float:
-        newton = _CURVATURE * solution.step**2 if self._fixed is None else 0.0
+        newton = error_after(solution.step) if self._fixed is None else 0.0
         own = sum(solution.errors.values()) / self.unit(solution)
         return own + newton + self._problem.periodic.error
 
@@ -168,14 +165,13 @@ class Refinement:
         mode = found.mode
         if abs(mode.generations) < _NO_BIRTHS * mode.noise < _QUIET and found.excess > -mode.noise:
             raise UnboundedError
-        step = -found.excess / max(mode.generations, 1e-300)
-        return mode.sigma * min(max(1 + step, 1 / _STRIDE), _STRIDE)
+        return stepped(mode.sigma, -found.excess / max(mode.generations, 1e-300))
 
     def _newton(self, found: Solution, tol: float) -> Solution:
         for _ in range(_ROUNDS if self._fixed is None else 0):
             sigma = self._next_sigma(found)
             lost = abs(found.excess) <= found.mode.noise
-            if lost or _CURVATURE * found.step**2 <= tol:
+            if lost or error_after(found.step) <= tol:
                 break
             found = self._at(found.level, Steps(found.mode.sampled, sigma), found)
         return found

@@ -87,14 +87,26 @@ def _with_generation(found: Estimate, model: Model, problem: Problem, best: Root
     return replace(found, notes=problem.periodic.notes, breakdowns=breakdowns, seasons=seasons)
 
 
-def floquet_exponent(model: Model, scale: float, tol: float) -> tuple[float, float, float] | None:
-    """The growth rate with `scale` on the births, its error as a share of a unit, and that unit.
+class Exponent(NamedTuple):
+    """A growth rate, its error as a share of a unit, and that unit.
 
-    The unit is the rate itself or, near R0 = 1, one per generation. None if R0 is 0.
+    The unit is the rate itself or, near R0 = 1, one per generation.
     """
+
+    rate: float
+    error: float
+    unit: float
+
+
+def floquet_exponent(model: Model, scale: float, tol: float) -> Exponent | None:
+    """The growth rate with `scale` on the births. None if R0 is 0."""
     problem = Problem(model)
-    found = (_exponent(problem, strain, scale, tol) for strain in problem.strains if scale)
-    return max(found, default=None)
+    found = [_exponent(problem, strain, scale, tol) for strain in problem.strains if scale]
+    if (best := max(found, default=None)) is None:
+        return None
+    # A strain that seems a little slower may be the faster, within its own error.
+    beyond = max(each.rate - best.rate + each.error * each.unit for each in found)
+    return best._replace(error=max(best.error, beyond / best.unit))
 
 
 def has_steady_losses(model: Model) -> bool:
@@ -102,16 +114,15 @@ def has_steady_losses(model: Model) -> bool:
     return bool((losses == losses[0]).all())
 
 
-def _exponent(
-    problem: Problem, strain: Strain, scale: float, tol: float
-) -> tuple[float, float, float]:
+def _exponent(problem: Problem, strain: Strain, scale: float, tol: float) -> Exponent:
+    def per_time(log: float, error: float, unit: float) -> Exponent:
+        return Exponent(float(log / problem.period), float(error), float(unit / problem.period))
+
     if terms := problem.terms(strain):
         log, generations, error = terms.multiplier(scale)
         if error < tol * (unit := max(generations, abs(log))):
-            error = error / unit + problem.periodic.error
-            return log / problem.period, error, unit / problem.period
+            return per_time(log, error / unit + problem.periodic.error, unit)
     refinement = Refinement(problem, strain, tol, fixed=scale)
     solution = refinement.solve()
     error = math.inf if problem.unresolved else refinement.relative_error(solution)
-    rate, unit = (float(x / problem.period) for x in (solution.excess, refinement.unit(solution)))
-    return rate, float(error), unit
+    return per_time(solution.excess, error, refinement.unit(solution))

@@ -16,6 +16,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Array
+from ...numerics.eigenpairs.arnoldi import arnoldi
 from .steps import Passage, Sampled, Steps
 
 # A mode is settled when a period moves its unit vector by less than this. The error of the
@@ -94,30 +95,27 @@ def _settled(around: Callable[[Array], Passage], start: Array, last: int) -> Pas
     while (change := float(_change(passage).max())) > _SETTLED and restarts < _RESTARTS:
         start = passage.edges[last]
         if change > _QUICK * before:
-            start, restarts = _arnoldi(around, start, last, passage.gains.sum()), restarts + 1
+            start, restarts = _dominant(around, start, last, passage.gains.sum()), restarts + 1
         passage, before = around(start), change
     return passage
 
 
-def _arnoldi(around: Callable[[Array], Passage], start: Array, last: int, scale: float) -> Array:
-    """The dominant eigenvector of Φ / exp(`scale`). Unlike ARPACK, it stops after a few periods."""
-    most = min(len(start), _KRYLOV)
-    basis, projected = np.zeros((most + 1, len(start))), np.zeros((most + 1, most))
-    basis[0], due = start, 2
-    for size in range(1, most + 1):
-        passage = around(basis[size - 1])
-        image = passage.edges[last] * np.exp(passage.gains.sum() - scale)
-        for _ in range(2):  # The second round removes what rounding left in the first.
-            parts = basis[:size] @ image
-            image -= parts @ basis[:size]
-            projected[:size, size - 1] += parts
-        rest = projected[size, size - 1] = np.linalg.norm(image)
-        exhausted = size == most or rest <= 1e-15 * np.abs(projected).max()
+def _dominant(around: Callable[[Array], Passage], start: Array, last: int, scale: float) -> Array:
+    """The dominant eigenvector of Φ / exp(`scale`), by Arnoldi's method."""
+
+    def period(vector: Array) -> Array:
+        passage = around(vector)
+        image: Array = passage.edges[last] * np.exp(passage.gains.sum() - scale)
+        return image
+
+    most, due = min(len(start), _KRYLOV), 2
+    for basis, hessenberg in arnoldi(period, start, most):
+        size, rest = len(basis), hessenberg[-1, -1]
+        exhausted = size == most or rest <= 1e-15 * np.abs(hessenberg).max()
         if size >= due or exhausted:
-            values, vectors = np.linalg.eig(projected[:size, :size])
+            values, vectors = np.linalg.eig(hessenberg[:-1])
             best, due = values.real.argmax(), size + 1 + size // 8
             if exhausted or rest * abs(vectors[-1, best]) <= _SETTLED / 10 * abs(values[best]):
                 break
-        basis[size] = image / rest
-    vector: Array = vectors[:, best].real @ basis[:size]
+    vector: Array = vectors[:, best].real @ basis
     return vector / np.linalg.norm(vector)

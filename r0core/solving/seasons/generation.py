@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Array, frozen
+from ...kinds.breakdowns import as_shares, band_labels, by_class
 from ...model.model import Model
 from ...numerics.eigenpairs.estimate import Breakdown
 from ...numerics.meshes import interpolation
@@ -112,14 +113,8 @@ def typical_generation(
     times = plotted_times(model)
     onto = interpolation(mesh, times)
     by_row = np.maximum(onto @ cases.sum(axis=2), 0)
-    breakdowns, by_class = _by_age(model, states.x, totals), {}
-    for way, labels in states.labels.items():
-        if len(distinct := tuple(dict.fromkeys(labels))) > 1:
-            members = np.equal.outer(distinct, labels)
-            parts = (tuple((members @ total.sum(axis=1)).tolist()) for total in totals)
-            breakdowns[way] = Breakdown(distinct, *parts)
-            curves = zip(distinct, members @ by_row.T, strict=True)
-            by_class[way] = {label: frozen(curve) for label, curve in curves if curve.any()}
+    breakdowns = _by_age(model, states.x, totals)
+    breakdowns |= by_class(states.labels, *(total.sum(axis=1) for total in totals))
     edges = by_place = None
     if model.capabilities.structure and len(states.x) > 1:
         edges, by_place = _by_place(model, discretised.widths, onto @ cases.sum(axis=1))
@@ -129,7 +124,11 @@ def typical_generation(
         frozen(times),
         forcing(model, times),
         frozen(by_row.sum(axis=1)),
-        by_class,
+        {
+            way: curves
+            for way, labels in states.labels.items()
+            if (curves := _summed(labels, by_row))
+        },
         edges,
         by_place,
         averaged,
@@ -142,9 +141,16 @@ def _by_age(model: Model, x: Array, totals: list[Array]) -> dict[str, Breakdown]
     if not (bands := model.bands):
         return {}
     band = np.searchsorted(bands[1:], x, side="right")
-    labels = tuple(f"{a:g}–{b:g}" for a, b in zip(bands, (*bands[1:], model.length), strict=True))
-    parts = (tuple(np.bincount(band, total.sum(axis=0), len(bands)).tolist()) for total in totals)
-    return {"age": Breakdown(labels, *parts)}
+    parts = (np.bincount(band, total.sum(axis=0), len(bands)) for total in totals)
+    return {"age": as_shares(band_labels(bands, model.length), *parts)}
+
+
+def _summed(labels: tuple[str, ...], by_row: Array) -> dict[str, Array]:
+    """The cases of each class that has any, from those of each row. A sole class is left out."""
+    if len(distinct := tuple(dict.fromkeys(labels))) == 1:
+        return {}
+    curves = zip(distinct, np.equal.outer(distinct, labels) @ by_row.T, strict=True)
+    return {label: frozen(curve) for label, curve in curves if curve.any()}
 
 
 def _by_place(model: Model, widths: Array, cases: Array) -> tuple[Array, Array]:

@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from ...arrays import Array
 from ...kinds.periodic import PeriodicPair
 from ...limits import checkpoint
+from .newton import error_after, stepped
 
 # With more unknowns, or more entries in all the terms, implicit steps are the cheaper way.
 _MOST_UNKNOWNS, _MOST_ENTRIES = 64, 100_000
@@ -23,8 +24,8 @@ _MOST_UNKNOWNS, _MOST_ENTRIES = 64, 100_000
 _SERIES, _NORM = 12, 0.25
 # A relative imaginary step in σ gives the derivative with no cancellation.
 _IMAGINARY = 1e-30
-# No step of Newton's method changes σ by more than `_STRIDE`. The last is below `_LAST`.
-_STRIDE, _LAST = 8.0, 1e-7
+# The last relative step of Newton's method is below this.
+_LAST = 1e-7
 _ROUNDS = 40
 
 
@@ -65,9 +66,9 @@ class Terms:
             if not (0 < sigma < math.inf and (found := self.multiplier(sigma)).generations > 0):
                 break
             step = -found.log / found.generations
-            sigma *= min(max(1 + step, 1 / _STRIDE), _STRIDE)
+            sigma = stepped(sigma, step)
             if abs(step) <= _LAST:
-                return float(sigma), found.error / found.generations + 10 * step**2
+                return float(sigma), found.error / found.generations + error_after(step)
         return None
 
     def multiplier(self, sigma: float) -> Multiplier:

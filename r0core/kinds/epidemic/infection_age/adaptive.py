@@ -10,7 +10,7 @@ from cachetools import LRUCache
 
 from ....errors import ModelError
 from ....numerics.chebyshev.panels import Mesh
-from ....numerics.chebyshev.refining import Stall, limiting_cause, unresolved_cause
+from ....numerics.chebyshev.refining import Stall, limiting_cause
 from ....numerics.eigenpairs.estimate import Estimate, infinite, judged
 from ....numerics.eigenpairs.graphs import irreducible_blocks
 from ....numerics.eigenpairs.perron import Perron, perron
@@ -101,9 +101,7 @@ def estimate(
 ) -> Estimate:
     near = start.timed if start and start.suits(model, shift) else None
     linear = near.linear.shifted(shift) if near else Linearisation(model, shift)
-    cause = unresolved_cause(linear.rates)
-    if not all(survey.resolved for survey in linear.kernels):
-        cause = "contact has too much detail in both ages at once to be resolved."
+    cause = linear.unresolved()
     try:
         solution = solved(model, linear, math.inf if cause else tol, near)
     except UnboundedError:
