@@ -49,6 +49,8 @@ class Scenario(Generic[Own]):
     """A compartment of the population that is counted, as the user named it."""
     chosen: bool = False
     """Whether the user chose the seed, which then replaces any first cases of the model's own."""
+    ages: tuple[float, ...] = ()
+    """The ages at which the harm of an infection changes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +62,7 @@ class Readings:
     parts: dict[str, Array] = field(default_factory=dict)
     """The compartments, where there are several."""
     incidence: Array | None = None
-    """New infections per unit of time, by stratum and by panel, in the unit of `System.people`."""
+    """New infections per unit of time, by stratum and age, as `System.people` is."""
 
 
 class System:
@@ -79,8 +81,10 @@ class System:
     """Whether entries are amounts, whose sum movement keeps, and not densities or shares."""
     widths: Array = np.ones(1)
     """The weight of each column in the norm of a shape, unless the system `conserves`."""
+    importance: Array = np.ones(1)
+    """The weight of each column in the totals, which says where a mesh should be refined."""
     people: Array = np.ones((1, 1))
-    """The population of each stratum in each panel."""
+    """The population of each stratum, at each of `Dynamics.ages`."""
     log_slack = 1.0
     """How many times the usual error an exponent may have, where its shape makes up for it."""
     quick_r = False
@@ -143,6 +147,8 @@ class Dynamics:
     """The name of those strata, where they are not all."""
     bands: Sequence[float] = ()
     """The lower limits of the ages by which attack rates are given, if it has ages."""
+    ages: Array = np.zeros(1)
+    """Those by which infections are counted: the `bands`, cut at the scenario's ages."""
     strata: Mapping[str, Sequence[int]] = {}
     """Each named group of people, and the strata of which it consists."""
     restraint = "To limit it, let a loss rise faster than the gains."

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Array
+from ..arrays import Array, Indices
 from .chebyshev.features import Function
 from .chebyshev.panels import Mesh, Piecewise, gauss, merged
 
@@ -78,9 +78,14 @@ def projected(weights: Array, fine: Mesh, mesh: Mesh) -> Array:
 
     Each panel of `fine` lies in one of `mesh`. Leading axes of `weights` are kept.
     """
+    panel, by_panel = shares_of_panels(weights, fine, mesh)
+    sums = np.add.reduceat(by_panel, np.searchsorted(panel, np.arange(len(mesh))))
+    return sums.transpose(1, 0, 2).reshape(*weights.shape[:-2], mesh.x.size)
+
+
+def shares_of_panels(weights: Array, fine: Mesh, mesh: Mesh) -> tuple[Indices, Array]:
+    """The panel of `mesh` in which each of `fine` lies, and what it adds to `projected` there."""
     panel = mesh.locate(fine.x.mean(axis=1))[0]
     places = 2 * (fine.x - mesh.edges[panel, None]) / mesh.h[panel, None] - 1
     basis = mesh.rule.at(places.ravel()).T.reshape(*places.shape, -1)
-    by_panel = weights.reshape(-1, *fine.x.shape).transpose(1, 0, 2) @ basis
-    sums = np.add.reduceat(by_panel, np.searchsorted(panel, np.arange(len(mesh))))
-    return sums.transpose(1, 0, 2).reshape(*weights.shape[:-2], mesh.x.size)
+    return panel, weights.reshape(-1, *fine.x.shape).transpose(1, 0, 2) @ basis

@@ -18,6 +18,8 @@ BLURRED = 0.05
 _RIPPLE, _PULLS = 9, 40
 # A ripple below this share of a profile's height does not show.
 _UNSEEN = 3e-3
+# Two meshes that share their edges ripple alike, so most of the gap between them is needed.
+_SLACK = 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +43,18 @@ def heat_map(fine: Run, coarse: Run, t: Array) -> HeatMap:
         return HeatMap(t, x, np.maximum(shown, 0), 0.0)
     other = _binned(coarse, t, [fine.main])[fine.main]
     shown = _smoothed(shown, other)
-    blur = np.abs(shown - other).sum(axis=1).max() / 2 / (shown.sum(axis=1).max() or 1)
-    return HeatMap(t, x, shown, float(blur))
+    return HeatMap(t, x, shown, _blur(shown, other))
+
+
+def is_blurred(fine: Run, coarse: Run, t: Array) -> bool:
+    """Whether a heat map at these times would be worth a warning."""
+    ours, theirs = (_binned(run, t, [run.main])[run.main] for run in (fine, coarse))
+    # Smoothing costs most, and moves less than the two differ by.
+    return _blur(ours, theirs) > BLURRED / 2 and _blur(_smoothed(ours, theirs), theirs) > BLURRED
+
+
+def _blur(fine: Array, coarse: Array) -> float:
+    return float(np.abs(fine - coarse).sum(axis=1).max() / 2 / (fine.sum(axis=1).max() or 1))
 
 
 def profiles_at(fine: Run, coarse: Run, time: float) -> dict[str, Array]:
@@ -78,12 +90,12 @@ def _averaging(mesh: Mesh) -> Array:
 
 
 def _smoothed(fine: Array, coarse: Array) -> Array:
-    """The flattest profiles that differ from `fine` by less than half as much as `coarse` does."""
+    """The flattest profiles that differ from `fine` by less than `coarse` does."""
     ratio = np.nan_to_num(fine.sum(axis=1) / coarse.sum(axis=1), posinf=0, neginf=0)
     apart = np.abs(np.cumsum(fine - ratio[:, None] * coarse, axis=1))[:, :-1]
     values, rippled = fine.copy(), apart.max(axis=1) > _UNSEEN * fine.max(axis=1)
     if rippled.any():
-        values[rippled] = _taut(fine[rippled], maximum_filter1d(apart[rippled], _RIPPLE) / 2)
+        values[rippled] = _taut(fine[rippled], maximum_filter1d(apart[rippled], _RIPPLE) * _SLACK)
     values = np.maximum(values, 0)
     # Cutting off what is left below zero must not add to the total.
     kept: Array = values * np.maximum(fine.sum(axis=1) / (values.sum(axis=1) + 1e-300), 0)[:, None]
@@ -100,8 +112,8 @@ def _taut(means: Array, slack: Array) -> Array:
     steps, room = np.diff(means).T, slack.T
     # The odd edges and the even ones take turns, each pulled a little too far for speed.
     turns = [
-        (moved[first + 1 : -1 : 2], moved[first:-2:2], moved[first + 2 :: 2])
-        + tuple(np.array(part[first::2], order="C") for part in (steps, -room, room))
+        [moved[first + 1 : -1 : 2], moved[first:-2:2], moved[first + 2 :: 2]]
+        + [part[first::2].copy() for part in (steps, -room, room)]
         for first in (0, 1)
     ]
     for inner, before, after, step, least, most in turns * _PULLS:

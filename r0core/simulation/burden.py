@@ -1,7 +1,6 @@
 """What an outbreak costs: its new infections, by time, age and group, and the harm that they do."""
 
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
 
 import numpy as np
 
@@ -38,21 +37,18 @@ class Burden:
     def __init__(self, run: Run, incidence: Array) -> None:
         people, counted = run.scaled.system.people, run.setup.dynamics.counted
         total = people[counted].sum()
-        self._run, self._curves = run, run.curves
+        self._ages, self._curves = run.setup.dynamics.ages, run.curves
         self._rates, self._people = incidence / total, people / total
-        self._by_panel = self._rates[:, counted].sum(axis=1)
+        self._by_age = self._rates[:, counted].sum(axis=1)
 
     def incidence(self, t: Array) -> Array:
-        rates: Array = self._curves.at(self._by_panel.sum(axis=1)[None], t)[0]
+        rates: Array = self._curves.at(self._by_age.sum(axis=1)[None], t)[0]
         return rates
 
     def curves(self, t: Array, tables: Sequence[Steps]) -> dict[str, Array]:
         """The incidence, the infections so far, and their harm by each of the `tables`."""
-        ages = self._run.mesh.x[:, 0]
-        weights = np.array([np.ones(len(ages)), *(table(ages) for table in tables)])
-        sums = np.maximum.accumulate(
-            self._curves.accumulated(weights @ self._by_panel.T, t), axis=1
-        )
+        weights = np.array([np.ones(len(self._ages)), *(table(self._ages) for table in tables)])
+        sums = np.maximum.accumulate(self._curves.accumulated(weights @ self._by_age.T, t), axis=1)
         names = ["infections", *(f"harm:{table.name}" for table in tables)]
         return {"incidence": self.incidence(t), **dict(zip(names, sums, strict=True))}
 
@@ -62,9 +58,9 @@ class Burden:
         return cases / np.where(shares > 0, shares, np.nan)[:, None], shares
 
     def by_age(self, bands: Sequence[float], t: Array) -> Shares:
-        band = np.searchsorted(bands[1:], self._run.mesh.x[:, 0])
+        band = np.searchsorted(bands[1:], self._ages, side="right")
         parts = 1.0 * (band == np.arange(len(bands))[:, None])
-        return self._attack_rates(self._by_panel, self._people.sum(axis=0), parts, t)
+        return self._attack_rates(self._by_age, self._people.sum(axis=0), parts, t)
 
     def by_group(self, groups: Iterable[Sequence[int]], t: Array) -> Shares:
         strata = np.arange(len(self._people))
@@ -72,12 +68,10 @@ class Burden:
         return self._attack_rates(self._rates.sum(axis=2), self._people.sum(axis=1), parts, t)
 
 
-def attack_rates(names: Iterable[str], fine: Shares, coarse: Shares, tol: float) -> AttackRates:
+def attack_rates(
+    names: Iterable[str], fine: Shares, coarse: Shares, tol: float, edges: Sequence[float] = ()
+) -> AttackRates:
     """From those of two runs. `tol` is the finer one's tolerance in time."""
     (curves, shares), last = fine, fine[0][:, -1]
     errors = 2 * np.abs(last - coarse[0][:, -1]) + LEAST_ERROR * tol * last
-    return AttackRates(tuple(names), *map(frozen, (last, errors, shares, curves)))
-
-
-def band_names(bands: Sequence[float], length: float) -> list[str]:
-    return [f"{low:g}–{high:g}" for low, high in pairwise([*bands, length])]
+    return AttackRates(tuple(names), *map(frozen, (last, errors, shares, curves)), tuple(edges))

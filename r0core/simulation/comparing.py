@@ -12,8 +12,10 @@ from .running import Run
 _JUST_BEFORE = 1e-9
 # No error is taken to be below this share of the tolerance in time.
 LEAST_ERROR = 0.05
-# A panel with this share of the mesh's error holds a layer or a singularity.
-_GATHERED = 0.15
+# A panel with this many times the mean error holds a layer. Below the second, no front is sharp.
+_GATHERED, _MILD = 3, 0.05
+# A panel whose last coefficients are this share of the solution's height does not resolve it.
+_UNRESOLVED = 0.1
 
 
 def telling_times(run: Run, until: float) -> Array:
@@ -66,16 +68,23 @@ def gap(fine: Run, coarse: Run) -> float:
 def weakest_panels(run: Run, *, sparing: bool) -> Array:
     """New edges in the panels that follow the solution least well over the run.
 
-    If `sparing`, only where the error gathers, as in a layer: elsewhere a higher degree does more.
+    If `sparing`, a mild error is left to a higher degree, unless it gathers in one place.
     """
     mesh, t, system = run.mesh, run.steps[:: 1 + len(run.steps) // 100], run.scaled.system
     shapes = run.scaled.shapes(run.unknowns(t))
     shapes = shapes / mesh.w.ravel() if system.conserves else shapes
     shapes = shapes.reshape(len(t), -1, *mesh.x.shape)
-    weight = system.people.sum(axis=0)
+    weight = system.importance.reshape(mesh.x.shape).sum(axis=1)
     level = np.abs(shapes).mean(axis=-1) @ weight
     tails = mesh.rule.tail(shapes) * weight / (level[..., None] + 1e-300)
     errors = tails.max(axis=1).mean(axis=0) * (mesh.h > 2 * THINNEST * mesh.edges[-1])
-    if sparing:
-        errors *= errors > _GATHERED * errors.sum()
-    return split_worst(mesh, errors, errors.sum()) if errors.sum() > 1e-9 else np.zeros(0)
+    if sparing and errors.sum() < _MILD:
+        errors *= errors > _GATHERED * errors.mean()
+    if not errors.sum() > 1e-9:
+        return np.zeros(0)
+    # Where the layer of newborns is far thinner than its panel, halving that gains too little for
+    # the gap between two runs to show the error.
+    heights = np.abs(shapes).max(axis=(2, 3)) + 1e-300
+    first = (mesh.rule.tail(shapes[:, :, 0]) / heights).max(axis=1).mean()
+    thin = (errors[:1] > errors.mean()) & (first > _UNRESOLVED)
+    return np.append(split_worst(mesh, errors, errors.sum()), mesh.h[:1][thin] / 8)

@@ -10,7 +10,7 @@ from ..kinds.dynamics import Dynamics, Scenario
 from ..model.model import Model
 from ..numerics.chebyshev.panels import Mesh, gauss, merged
 from ..numerics.switch_times import switch_times
-from .binning import BLURRED, heat_map
+from .binning import is_blurred
 from .comparing import LEAST_ERROR, gap, weakest_panels
 from .outcomes import LITTLE, LONGEST, Verdict, Watch, judge, round_times
 from .running import MOST_STEPS, MOST_WORK, Run, Setup, run
@@ -19,13 +19,13 @@ from .timeline import Timeline
 TOLERANCE = 1e-3
 # Points a panel and tolerance in time. Each run improves on the last in both, everywhere, so that
 # the gap between two measures the whole error of the coarser.
-_LEVELS = ((4, 1e-3), (6, 1e-4), (8, 2e-5), (10, 2e-6), (12, 1e-7), (14, 1e-8))
+_LEVELS = ((4, 7e-4), (6, 5e-5), (8, 1e-5), (10, 2e-6), (12, 1e-7), (14, 1e-8))
 # Where no mesh adds its error, the tolerances in time are this much tighter.
 _EXACT = 0.03
 # The tolerance in time need not be below this share of the gap between the last two runs.
 _IN_TIME = 0.01
 # A mesh with so few points at the first level starts at the second, which costs it no more.
-_FEW_UNKNOWNS = 70
+_FEW_UNKNOWNS = 50
 _MOST_UNKNOWNS = 60_000
 # A run of no given length covers at least so many periods, unless it ends sooner.
 _PERIODS = 12
@@ -39,22 +39,13 @@ _PATIENT, _WITHIN_REACH = 250_000, 3
 
 
 class Refinement:
-    """The runs of one scenario. Each method gives the finest run and the one before.
-
-    `ages` are edges that every mesh must have.
-    """
+    """The runs of one scenario. Each method gives the finest run and the one before."""
 
     def __init__(
-        self,
-        scenario: Scenario[Model],
-        dynamics: Dynamics,
-        timeline: Timeline,
-        ages: Array,
-        *,
-        following: bool,
+        self, scenario: Scenario[Model], dynamics: Dynamics, timeline: Timeline, *, following: bool
     ) -> None:
         self._dynamics, self._timeline, self._following = dynamics, timeline, following
-        self._seed, self._ages, rate = scenario.seed, ages, scenario.rate
+        self._seed, rate = scenario.seed, scenario.rate
         self._rate = rate if rate and abs(rate) * LONGEST > dynamics.pace else None
         self._soonest = 1 / abs(self._rate or dynamics.pace)
         self._longest = next(round_times(LONGEST / dynamics.pace))
@@ -80,13 +71,14 @@ class Refinement:
     def to_the_end(self, tol: float) -> tuple[Run, Run]:
         """Run to the first round time at which nothing more happens."""
         earliest, latest = self._window()
-        edges = self._first_edges(latest)
+        edges = self._first_edges(_span(earliest, latest))
         coarse, until = self._watched(self._first_level(edges), edges, earliest, latest)
         fine, coarse = self._refined(coarse, self._first_edges(until), until, tol)
         seen = until != latest and fine.ending == "reached" and not self.hurried
         if seen and self.verdict(fine).outcome == "changing":
             # The coarsest run saw an end that is not there.
-            edges, level = merged(edges, [coarse.mesh.edges]), min(coarse.setup.level + 1, 3)
+            edges = merged(self._first_edges(latest), [coarse.mesh.edges])
+            level = min(coarse.setup.level + 1, 3)
             later = next(round_times(1.1 * until))
             coarse, until = self._watched(level, edges, later, max(latest, later))
             return self._refined(coarse, edges, until, tol)
@@ -111,7 +103,7 @@ class Refinement:
         return earliest, next(round_times(changed + latest))
 
     def _first_edges(self, until: float) -> Array:
-        edges = merged(self._dynamics.edges(until), [self._ages])
+        edges = self._dynamics.edges(until)
         if self._unknowns(1, edges) > _MOST_UNKNOWNS:
             raise ModelError(
                 "The model has too many bands, compartments and jumps together to simulate. Use "
@@ -143,8 +135,8 @@ class Refinement:
     ) -> tuple[Run, float]:
         """A run that finds its own end, and the time to which the finer ones should go."""
         watch = Watch(self._soonest, earliest, latest)
-        span = min(max(3 * earliest, latest / 10), latest)
-        found = run(self._setup(level, edges), max(self._longest, latest), span, watch)
+        setup = self._setup(level, edges)
+        found = run(setup, max(self._longest, latest), _span(earliest, latest), watch)
         if found.until > latest and (found.ending == "stuck" or found.until >= self._longest):
             found = Run(found.setup, found.record, latest)
         return found, found.until if found.ending == "reached" else max(latest, 2 * found.until)
@@ -180,6 +172,11 @@ class Refinement:
         return fine, coarse
 
 
+def _span(earliest: float, latest: float) -> float:
+    """The likely length of a run that usually ends between these times."""
+    return min(max(3 * earliest, latest / 10), latest)
+
+
 def _work_allowed(fine: Run, coarse: Run, tol: float) -> int:
     """The steps times unknowns that a further run may take: all if needed, few if it only helps."""
     if fine.ending == "stuck":
@@ -189,4 +186,4 @@ def _work_allowed(fine: Run, coarse: Run, tol: float) -> int:
     if fine.setup.dynamics.exact or len(fine.steps) * len(fine.record[0].last) > _CHEAP:
         return 0
     t = np.linspace(0, min(fine.until, coarse.until), 40)
-    return _CHEAP if heat_map(fine, coarse, t).blur > BLURRED else 0
+    return _CHEAP if is_blurred(fine, coarse, t) else 0

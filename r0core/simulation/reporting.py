@@ -9,9 +9,10 @@ import numpy as np
 
 from ..arrays import Array, frozen
 from ..formulas.tree import Steps
+from ..kinds.breakdowns import band_labels
 from . import landmarks
 from .binning import BLURRED, heat_map, profiles_at
-from .burden import Burden, attack_rates, band_names
+from .burden import Burden, attack_rates
 from .comparing import curve_errors, gap, telling_times
 from .effective import effective_r
 from .outcomes import Verdict
@@ -112,9 +113,10 @@ def _infections(
     model, strata, tol = fine.setup.timeline.models[0], fine.setup.dynamics.strata, fine.setup.tol
     harm = {name[5:]: curve for name, curve in counts.items() if name.startswith("harm:")}
     found: dict[str, Any] = {name: counts[name] for name in ("incidence", "infections")}
-    if bands := fine.setup.dynamics.bands or model.bands:
+    if bands := fine.setup.dynamics.bands:
         ours, theirs = burdens[0].by_age(bands, t), burdens[1].by_age(bands, t[-1:])
-        found["by_age"] = attack_rates(band_names(bands, model.length), ours, theirs, tol)
+        names, edges = band_labels(bands, model.length), (*bands, model.length)
+        found["by_age"] = attack_rates(names, ours, theirs, tol, edges)
     if strata:
         ours, theirs = (
             burdens[0].by_group(strata.values(), t),

@@ -48,6 +48,8 @@ class AttackRates(NamedTuple):
     """Each part's size, as a share of the population that is counted."""
     curves: Array
     """The attack rates so far, with a row for each part and a column for each time."""
+    edges: tuple[float, ...] = ()
+    """The limits of the parts, if they are bands of age."""
 
 
 @dataclass(frozen=True, eq=False)

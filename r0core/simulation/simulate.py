@@ -200,12 +200,10 @@ def _simulate(model: Model, request: _Request) -> Simulation:
             start=request.start,
             among=request.among,
             chosen=request.chosen,
+            ages=tuple(age for table in request.tables for age in table.ages),
         )
         dynamics = kind_of(model).dynamics(scenario)
-        ages = np.concatenate(
-            [dynamics.bands or model.bands or (), *(t.ages for t in request.tables)]
-        )
-        runs = Refinement(scenario, dynamics, timeline, ages, following=following)
+        runs = Refinement(scenario, dynamics, timeline, following=following)
         fine, coarse = runs.to_the_end(tol) if until is None else runs.to(until, tol)
         verdict = runs.verdict(fine)
         found = report(fine, coarse, verdict, rate, request.tables, tol)

@@ -59,8 +59,9 @@ class Densities(System):
     conserves, blocks = True, ((0,),)
 
     def __init__(self, model: CellModel, colony: "Colony", mesh: Mesh, seed: float) -> None:
-        self._model, self._colony, self._mesh, self.people = model, colony, mesh, mesh.h[None]
-        self._w, self._x = mesh.w.ravel(), mesh.x.ravel()
+        self._model, self._colony, self._mesh = model, colony, mesh
+        self._w = self.importance = mesh.w.ravel()
+        self._x = mesh.x.ravel()
         self.start = self._w[None] * seed / colony.length
         fine = Mesh(merged(mesh.edges, [colony.detail]))
         self._weights = projected(colony.crowding.sample(fine)[0] * fine.w, fine, mesh) / self._w

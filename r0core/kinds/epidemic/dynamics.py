@@ -35,7 +35,9 @@ class Epidemic(Dynamics):
             )
         self._scenario, model = scenario, scenario.models[0]
         check_population(scenario)
-        known = {each: self._PHASE(each, scenario.start) for each in scenario.models}
+        self.bands = reporting_bands(model) or (0.0,)
+        self.ages = merged(np.array([*self.bands, model.length]), [scenario.ages])[:-1]
+        known = {each: self._PHASE(each, scenario.start, self.ages) for each in scenario.models}
         self._phases, self._distinct = (
             [known[each] for each in scenario.models],
             list(known.values()),
@@ -52,7 +54,6 @@ class Epidemic(Dynamics):
             for members in model.groups.labels.values()
             for member in members
         }
-        self.bands = reporting_bands(model) or (0.0,)
         demography = self._phases[0].linear.demography
         pyramid, people = demography.density.shape.tree, float(demography.people.sum())
         if pyramid.op == "table" and pyramid.value.name == "population" and people >= _COUNTED:

@@ -52,7 +52,7 @@ class Shares(System):
         self._sampler, self._classes, self._campaign = sampler, classes, campaign
         self._shape = groups, count, _ = len(phase.groups), classes.count, len(x)
         self.blocks = [[g * count + c for g in range(groups) for c in b] for b in classes.blocks]
-        self._weights, self.widths = sampler.weights(phase.linear.people), mesh.w.ravel()
+        self._by_age, self.widths = sampler.weights_by_age(phase.linear.people), mesh.w.ravel()
         thin = np.clip(mesh.h.mean() / mesh.h, 1, _THINNEST if phase.speed else 1)
         self._slack = np.sqrt(thin).repeat(mesh.rule.size)
         """An error in a thin panel is passed on to few people, so it may be larger."""
@@ -60,9 +60,10 @@ class Shares(System):
             np.prod([factor(mesh.edges[:1] + 1e-9 * mesh.h[0]) for factor in people])
             for people in phase.linear.people
         ]
-        self._births = phase.speed * np.array(newborn) / self._weights.sum()
-        self._weights /= self._weights.sum()
-        self.people = self._weights.reshape(groups, len(mesh), -1).sum(axis=2)
+        self._births = phase.speed * np.array(newborn) / self._by_age.sum()
+        self._by_age /= self._by_age.sum()
+        self._weights, self.people = self._by_age.sum(axis=2), self._by_age.sum(axis=1)
+        self.importance = self._weights.sum(axis=0)
         self._forces = forces(sampler, classes, scale)
         self._cohorts = Cohorts(sampler, classes) if phase.speed else None
         self._leak = np.array([1 - immunity.efficacy(x) for immunity in phase.linear.immunity])
@@ -227,6 +228,11 @@ class Shares(System):
             susceptible += self._leak * shares[:, :, self._exposed[1]]
         return susceptible
 
+    def _incidence(self, force: Array | float, shares: Array) -> Array:
+        """The infections by contact, by moment, group and age."""
+        by_group: Array = (force * self._at_risk(shares)).swapaxes(0, 1) @ self._by_age
+        return by_group.swapaxes(0, 1)
+
     def _named(self, shares: Array) -> dict[str, Array]:
         """The totals, from shares with the classes along the second axis."""
         classes = self._classes
@@ -239,8 +245,7 @@ class Shares(System):
         shares, classes = states.reshape(-1, *self._shape), self._classes
         means = (shares @ self._weights[..., None]).sum(axis=1)[..., 0]
         force = sum(force(t, shares) for force in self._forces)
-        incidence = force * self._at_risk(shares) * self._weights
-        incidence = incidence.reshape(len(t), *self.people.shape, -1).sum(axis=3)
+        incidence = self._incidence(force, shares)
         if self._cohorts:
             incidence[:, :, 0] += np.multiply.outer(
                 self._cohorts.born_infected(shares), self._births

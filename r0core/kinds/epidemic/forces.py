@@ -19,7 +19,7 @@ from ...formulas.tree import product
 from ...model.rate import Rate
 from ...numerics.chebyshev.panels import Mesh, merged
 from ...numerics.chebyshev.survey import probes
-from ...numerics.meshes import projected
+from ...numerics.meshes import projected, shares_of_panels
 from ...numerics.varying import Varying
 from .classes import Classes
 from .factors import Factor, sample_product
@@ -70,12 +70,22 @@ class Sampler:
 
     def __init__(self, phase: Phase, mesh: Mesh) -> None:
         self.phase, self.mesh, self.x = phase, mesh, mesh.x.ravel()
-        self.fine = Mesh(merged(mesh.edges, [phase.detail]))
+        self.fine = Mesh(merged(mesh.edges, [phase.detail, phase.ages]))
 
     def weights(self, products: Sequence[Sequence[Factor]]) -> Array:
         """For each product of factors, the weights that integrate a share against it."""
         sampled = np.array([sample_product(factors, self.fine)[0] for factors in products])
         return projected(sampled * self.fine.w, self.fine, self.mesh)
+
+    def weights_by_age(self, products: Sequence[Sequence[Factor]]) -> Array:
+        """The same, with a last axis for each of the phase's `ages`."""
+        fine, order = self.fine, self.mesh.rule.size
+        sampled = np.array([sample_product(factors, fine)[0] for factors in products]) * fine.w
+        panels, parts = shares_of_panels(sampled, fine, self.mesh)
+        ages = np.searchsorted(self.phase.ages[1:], fine.x.mean(axis=1))
+        weights = np.zeros((len(self.mesh), len(self.phase.ages), len(products), order))
+        np.add.at(weights, (panels, ages), parts)
+        return weights.transpose(2, 0, 3, 1).reshape(len(products), len(self.x), -1)
 
 
 class Contacts:

@@ -22,6 +22,8 @@ _ROUNDING = 1e-12
 # A layer thinner than this share of the length hardly moves a total, since no panel loses anybody.
 # It is left to the refinement.
 _THIN = 0.01
+# No panel holds more than this share of an ageing population.
+_CROWDED = 0.6
 
 
 def by_time(rate: Rate) -> tuple[Rate, Rate]:
@@ -40,9 +42,13 @@ def by_time(rate: Rate) -> tuple[Rate, Rate]:
 
 
 class Phase:
-    """`linear` has the population, its mixing and its immunity, as they are at the time `start`."""
+    """`linear` has the population, its mixing and its immunity, as they are at the time `start`.
 
-    def __init__(self, model: EpidemicModel, start: float) -> None:
+    `ages` are the lower limits of the ages by which infections are counted.
+    """
+
+    def __init__(self, model: EpidemicModel, start: float, ages: Array) -> None:
+        self.ages = ages
         self.model, self.length, self.speed = model, model.length, model.ageing_speed
         self.linear = linearised(model.at_time(start), life_table=False)
         self.groups = range(len(model.groups))
@@ -131,7 +137,9 @@ class Phase:
         """Edges that follow the rates themselves."""
         edges = merged(self.breaks, [self.linear.force_edges])
         edges = following(self._local, edges, self.detail) if self._local else edges
-        return at_most(edges, self.length / 8) if self._entangled else edges
+        # Infections are counted in parts of a panel, which takes more points than their sum does.
+        counted_apart = len(self.ages) >= len(self.breaks)
+        return at_most(edges, self.length / 8) if self._entangled or counted_apart else edges
 
     def edges(self, until: float) -> Array:
         length, speed, breaks, edges = self.length, self.speed, self.breaks, self._resolving
@@ -143,4 +151,14 @@ class Phase:
         travelled = speed * until
         first = np.maximum(np.minimum(5 * speed / decay, travelled / 2), _THIN * length)
         edges = merged(edges, map(graded, starts, first, np.minimum(room, 4.5 * travelled)))
-        return at_most(edges, length / 8) if travelled > length / 20 else edges
+        return self._evened(at_most(edges, length / 8)) if travelled > length / 20 else edges
+
+    def _evened(self, edges: Array) -> Array:
+        """`edges`, halved where most people live, as they do near age 0 if life is short."""
+        for _ in range(6):
+            mesh = Mesh(edges)
+            people = np.vecdot(self.linear.demography.density(mesh.x), mesh.w)
+            if not (crowded := people > _CROWDED * people.sum()).any():
+                break
+            edges = merged(edges, [mesh.midpoints(crowded)])
+        return edges

@@ -12,7 +12,7 @@ from .steps import Equation, Guide, Step, mean_size
 # Up to this many unknowns, an implicit step costs little more than an explicit one.
 _SMALL = 160
 # The explicit method's error adds up over its many steps, while Radau's does not.
-_EXPLICIT_SHARE = 0.1
+_EXPLICIT_SHARE = 0.04
 _NUDGE, _POWER_STEPS = 1e-7, 6
 
 

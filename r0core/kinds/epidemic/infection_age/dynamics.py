@@ -29,12 +29,6 @@ _FIRST_ORDER = 4
 _EXITS = 4.0
 
 
-def _bands(model: EpidemicModel) -> tuple[float, ...]:
-    """Each band is a panel of age, and with ageing each panel is dear."""
-    every = 2 if model.ageing and model.bands is None else 1
-    return tuple(reporting_bands(model) or (0.0,))[::every]
-
-
 class TimedPhase(Phase):
     def survey(self, rate: Rate) -> Coefficient:
         return self.linear.surveyor(rate, needed=False)
@@ -59,8 +53,8 @@ class TimedPhase(Phase):
 
     @cached_property
     def _resolving(self) -> Array:
-        """The bands stand in for edges near them: panels of one width share most of a solve."""
-        edges = merged(self.breaks, [_bands(self.model)])
+        """Even edges stand in for those near them: panels of one width share most of a solve."""
+        edges = merged(self.breaks, [(reporting_bands(self.model) or ())[::2]])
         if self.speed and self.acts("rates.vertical"):
             # Infected newborns all lie on the line x = tau, which wide panels blur.
             edges = merged(edges, [edges[1:2] / 2])
@@ -80,7 +74,6 @@ class TimedEpidemic(Epidemic):
     def __init__(self, scenario: Scenario[EpidemicModel]) -> None:
         super().__init__(scenario)
         model = scenario.models[0]
-        self.bands = _bands(model)
         linear = [phase.linear for phase in self._distinct]
         # A mesh in age leaves no room for many nodes as well.
         fronts = len(scenario.models) > 1 and self.exact

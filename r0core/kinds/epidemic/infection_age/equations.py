@@ -237,10 +237,7 @@ class TimedShares(Shares):
         shares, nodes = self._split(states)
         found = super().read(t, self._true_shares(states))
         force = sum(self._pressures_of(t, nodes), np.zeros(1))
-        new = (force * self._at_risk(shares) * self._weights).reshape(
-            len(t), *self.people.shape, -1
-        )
-        return Readings(found.totals, found.parts, new.sum(axis=3) + found.incidence)
+        return Readings(found.totals, found.parts, self._incidence(force, shares) + found.incidence)
 
     def profiles(self, states: Array) -> dict[str, Array]:
         return super().profiles(self._true_shares(states))
