@@ -74,4 +74,5 @@ def attack_rates(
     """From those of two runs. `tol` is the finer one's tolerance in time."""
     (curves, shares), last = fine, fine[0][:, -1]
     errors = 2 * np.abs(last - coarse[0][:, -1]) + LEAST_ERROR * tol * last
-    return AttackRates(tuple(names), *map(frozen, (last, errors, shares, curves)), tuple(edges))
+    last, errors, shares, curves = map(frozen, (last, errors, shares, curves))
+    return AttackRates(tuple(names), last, errors, shares, curves, tuple(edges))

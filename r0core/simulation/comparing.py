@@ -14,8 +14,6 @@ _JUST_BEFORE = 1e-9
 LEAST_ERROR = 0.05
 # A panel with this many times the mean error holds a layer. Below the second, no front is sharp.
 _GATHERED, _MILD = 3, 0.05
-# A panel whose last coefficients are this share of the solution's height does not resolve it.
-_UNRESOLVED = 0.1
 
 
 def telling_times(run: Run, until: float) -> Array:
@@ -47,7 +45,11 @@ def curve_errors(fine: Array, coarse: Array, tol: float, *, relative: bool) -> A
     """
     size = np.maximum(np.maximum(fine, coarse), 1e-300)
     scale = size if relative else 1.0
-    errors: Array = 2 * maximum_filter1d(np.abs(fine - coarse) / scale, 21) * scale
+    apart = np.abs(fine - coarse) / scale
+    # Two meshes that both miss a thin layer err alike for a while, so a wider reach counts too.
+    errors: Array = (
+        np.maximum(2 * maximum_filter1d(apart, 21), maximum_filter1d(apart, 121)) * scale
+    )
     errors += LEAST_ERROR * tol * (size if relative else size + 0.01 * size.max())
     return errors * bool(fine.any() or coarse.any())
 
@@ -80,11 +82,4 @@ def weakest_panels(run: Run, *, sparing: bool) -> Array:
     errors = tails.max(axis=1).mean(axis=0) * (mesh.h > 2 * THINNEST * mesh.edges[-1])
     if sparing and errors.sum() < _MILD:
         errors *= errors > _GATHERED * errors.mean()
-    if not errors.sum() > 1e-9:
-        return np.zeros(0)
-    # Where the layer of newborns is far thinner than its panel, halving that gains too little for
-    # the gap between two runs to show the error.
-    heights = np.abs(shapes).max(axis=(2, 3)) + 1e-300
-    first = (mesh.rule.tail(shapes[:, :, 0]) / heights).max(axis=1).mean()
-    thin = (errors[:1] > errors.mean()) & (first > _UNRESOLVED)
-    return np.append(split_worst(mesh, errors, errors.sum()), mesh.h[:1][thin] / 8)
+    return split_worst(mesh, errors, errors.sum()) if errors.sum() > 1e-9 else np.zeros(0)

@@ -211,7 +211,7 @@ class Shares(System):
         sizes += _FEW * sizes.max(axis=0)
         immune = sizes[:, self._classes.infected :]
         np.maximum(immune, self._seed, out=immune)
-        return (sizes[..., None] * self._slack).ravel()
+        return np.ravel(sizes[..., None] * self._slack)
 
     def resume(self, state: Array, logs: Array) -> Array:
         if self._classes.vaccinated is None:

@@ -63,7 +63,7 @@ class Integrator:
 
     def _stiff(self, equation: Equation, t: float, y: Array) -> bool:
         # As measured, a whole implicit run costs about this many explicit steps.
-        patience = 100 + len(y) / 3
+        patience = 80 + len(y) / 5
         needed = _fastest_rate(equation, t, y) * max(self._span - t, t) / STABLE
         return not needed < patience
 

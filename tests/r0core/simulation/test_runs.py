@@ -11,11 +11,7 @@ from r0core.simulation import refining, running
 
 FILES = sorted((Path(__file__).parents[2] / "reference" / "models").glob("*.toml"))
 QUICK = ("cells-jumps", "cells-wall", "bands-population", "epidemic-tiny")
-MODELS = [
-    pytest.param(preset.name, marks=[pytest.mark.slow] * (preset.name == "hiv"))
-    for preset in r0core.presets()
-    if "length" in preset.text
-] + [
+MODELS = [preset.name for preset in r0core.presets() if "length" in preset.text] + [
     pytest.param(path, id=path.stem, marks=() if path.stem in QUICK else pytest.mark.slow)
     for path in FILES
 ]

@@ -237,7 +237,8 @@ class TimedShares(Shares):
         shares, nodes = self._split(states)
         found = super().read(t, self._true_shares(states))
         force = sum(self._pressures_of(t, nodes), np.zeros(1))
-        return Readings(found.totals, found.parts, self._incidence(force, shares) + found.incidence)
+        new = np.add(self._incidence(force, shares), np.asarray(found.incidence))
+        return Readings(found.totals, found.parts, new)
 
     def profiles(self, states: Array) -> dict[str, Array]:
         return super().profiles(self._true_shares(states))
