@@ -192,11 +192,13 @@ def test_bad_input_names_its_cause(keys, message):
         r0core.solve(r0core.EpidemicModel(length=80, **keys))
 
 
-def test_the_polynomial_is_refused_and_the_file_keeps_tau():
+def test_the_polynomial_and_the_kernel_are_refused_and_the_file_keeps_tau():
     model = r0core.load("hiv")
     assert not model.capabilities.polynomial
     with pytest.raises(r0core.ModelError, match="time since infection"):
         r0core.solve(model, 20)
+    with pytest.raises(r0core.ModelError, match="time since infection"):
+        r0core.kernel(model, [20], [20])
     assert r0core.loads(model.to_toml()) == model
     assert r"\int_0^l \int_0^L K\,\varphi(y, \tau)" in model.equations()[0]
 
@@ -204,3 +206,12 @@ def test_the_polynomial_is_refused_and_the_file_keeps_tau():
 def test_a_python_function_may_name_tau():
     result = r0core.solve(still(lambda x, tau: (tau < 3.3) * (1 + x / 80), 10))
     assert abs(result.r0 - 3.3 * 1.5) <= result.error < 1e-9
+
+
+def test_a_solve_may_start_from_that_of_another_shift_but_not_of_another_model():
+    model = still("tau < 3", 5)
+    start = adaptive.estimate(model, 1e-10, shift=0.1).start
+    for each, end in ((model, 3), (still("tau < 4", 5), 4)):
+        found = adaptive.estimate(each, 1e-10, shift=-0.4, start=start)
+        assert abs(found.r0 - math.expm1(0.4 * end) / 0.4) <= found.error < 1e-9
+        assert (found.start.timed.lines is start.timed.lines) == (each is model)

@@ -1,5 +1,8 @@
 """What solves an epidemic that has an `infection_length`."""
 
+from numpy.typing import ArrayLike
+
+from ....arrays import Array
 from ....errors import ModelError
 from ....numerics.eigenpairs.collocation import Collocation
 from ...equilibrium import Equilibria
@@ -31,6 +34,13 @@ class InfectionAge(Kind[EpidemicModel]):
         exits = (model.formulas[step.rate] for step in model.stages.transitions)
         rate = None if any("tau" in tree.names for tree in exits) else decay.decay_rate(model)
         return rate if rate and rate * (model.infection_length or 0) > 1 else None
+
+    def kernel(self, model: EpidemicModel, x: ArrayLike, y: ArrayLike) -> Array:
+        raise ModelError(
+            "with a time since infection, the kernel depends on tau as well as on two ages. "
+            "infection_course gives the infections by tau.",
+            "infection_length",
+        )
 
     def collocate(self, model: EpidemicModel, n: int) -> Collocation:
         raise ModelError(
