@@ -6,6 +6,7 @@
   const STILL_MS = 100; // slow jobs wait until the hand has been still for this long,
   const STARVED_MS = 400; // or until they have waited this long for each one that is due
   const ABANDON_MS = 1000; // new input does not wait longer than this for an old answer
+  const HEAD_START_MS = 200; // as the page opens, the number and its plots come before the controls
   const LATE_MS = { quick: 700, slow: 1500 }; // with no news for this long, what a job drew fades
 
   const jobs = new Map();
@@ -74,9 +75,11 @@
     // A quick job does not wait for its own later step, which is in a slow lane.
     const free = (job) => laneOf(job) !== "slow" || !flying(job);
     const due = [...jobs.values()].filter((job) => job.due !== null && free(job));
-    for (const lane of ["controls", "quick"]) {
+    for (const lane of ["quick", "controls"]) {
       const batch = due.filter((job) => laneOf(job) === lane);
-      if (batch.length && !flights.has(lane)) send(lane, batch);
+      const first = flights.get("quick");
+      const yields = first?.ticket === 1 && now - first.since < HEAD_START_MS;
+      if (batch.length && !flights.has(lane) && !yields) send(lane, batch);
     }
     const rest = explorer.controls.dragging() ? 3 * STILL_MS : STILL_MS;
     const calm = !flights.has("quick") && now - lastInput > rest;

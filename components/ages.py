@@ -1,6 +1,5 @@
 """Age as the views show it: the names of bands, where a curve peaks, and an epidemic's kernel."""
 
-import re
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
@@ -22,13 +21,6 @@ def band_names(ages: Sequence[float]) -> list[str]:
     gap = int(ages[-1] >= 10 and all(age % 1 == 0 for age in ages))
     names = [f"{a:g}" if a == b - gap else f"{a:g}–{b - gap:g}" for a, b in pairwise(ages)]
     return [*names, f"{ages[-1]:g}+"]
-
-
-def renamed_bands(labels: Sequence[str]) -> list[str]:
-    """The library's labels of successive bands, as `band_names` has them. Other labels stay."""
-    lows = {label: float(re.split("[:–]|[+]$", label)[0]) for label in labels if label[0].isdigit()}
-    names = dict(zip(lows, band_names([*lows.values()]), strict=True)) if lows else {}
-    return [names.get(label, label) for label in labels]
 
 
 def highest_stretch(

@@ -1,5 +1,6 @@
 """The infections: when they happen, whom they strike, and what the changes avert."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from dash import html
 from r0core import Model, Simulation
 
 from ... import figures
-from ...ages import band_axis, renamed_bands
+from ...ages import band_axis, band_names
 from ...naming import harm_name, time_unit
 from ...panels import Plot, table
 from ...run_digits import attack_rate, heads, per_person
@@ -68,6 +69,10 @@ def so_far(model: Model, run: Simulation, marks: dict[str, Any]) -> Plot:
     return Plot(_plot(model, run, "infections", "Infections so far", marks), f"{sentence}.")
 
 
+def _names(rates: Any) -> Sequence[str]:
+    return band_names(rates.edges[:-1]) if rates.edges else rates.names
+
+
 def attack_rates(model: Model, run: Simulation) -> Plot:
     """The attack rate of each band of ages, or else of each group."""
     other = run.without_changes
@@ -77,7 +82,7 @@ def attack_rates(model: Model, run: Simulation) -> Plot:
     )
     if rates is None:
         return Plot(None, "This model has no bands of ages and no groups to compare.")
-    names = renamed_bands(rates.names) if by_age else rates.names
+    names = _names(rates)
     hover: dict[str, Any] = {"hovertemplate": "%{x}: about %{y:.2~r} each"}
     traces = [figures.bars(names, rates.values, "Attack rate", figures.PSI, **hover)]
     if before:
@@ -114,7 +119,7 @@ def attack_tables(run: Simulation) -> list[Any]:
             "Attack rate",
             *(["People" if run.shares else "Number", "Infections"] if run.population else []),
         ]
-        rows, names = [], renamed_bands(rates.names) if title == "Age" else rates.names
+        rows, names = [], _names(rates)
         for name, value, error, share in zip(names, *rates[1:4], strict=True):
             if share > 0:
                 people = share * (run.population or 0)
