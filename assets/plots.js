@@ -123,6 +123,9 @@
 
   function draw(id, plot) {
     const figure = themed(composed(plot));
+    // Names of bands are written level (components/ages.py), so only as many as fit.
+    const { xaxis } = figure.layout;
+    if (xaxis?.tickangle === 0) xaxis.nticks = Math.max(3, (plot.panel.clientWidth - 110) / 55) | 0;
     // Plotly keeps the room that it made for a legend after the legend has gone.
     const reserved = plot.panel.querySelector(".js-plotly-plot")?._fullLayout?._reservedMargin;
     if (!(figure.layout.showlegend ?? figure.data.length > 1)) delete reserved?.legend;

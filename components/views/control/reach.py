@@ -71,7 +71,7 @@ def _remainders(every: list[TypeNumber], axis: dict[str, object]) -> figures.Fig
     )
     trace |= {"text": notes, "textposition": "auto", "cliponaxis": False}
     if len(every) > _MOST_LEVEL:
-        trace |= {"textposition": "outside", "textangle": -90}
+        trace |= {"textposition": "outside", "textangle": -90, "constraintext": "none"}
     across = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": 1, "y1": 1}
     top = 1.12 * max(1, *(each.others for each in every))
     left = figures.axis("R with them immune", range=[0, top])
