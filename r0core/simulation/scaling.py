@@ -95,6 +95,7 @@ class Scaled:
             nudges[self._size :] = _NUDGE
             slopes = self.slope(np.full(len(y) + 1, t), np.vstack([y, y + np.diag(nudges)]))
             return Jacobian.full(((slopes[1:] - slopes[0]) / nudges[:, None]).T)
+        inner = inner.rough() if slowest else inner
         if slowest and len(inner.right) > _FEW_TERMS:
             inner = inner.dominant(self.sizes(y)[: self._size], slowest)
         return self._with_logs(inner, t, y) if len(self._members) else inner

@@ -119,6 +119,10 @@ class Jacobian:
         pattern = self.pattern.padded(len(diagonal) - self.pattern.size)
         return Jacobian(pattern, np.concatenate([self.values, diagonal]), left, right)
 
+    def rough(self) -> "Jacobian":
+        """One that is near enough for Newton's method, where that is cheaper to solve with."""
+        return self
+
     def dominant(self, sizes: Array, rate: float) -> "Jacobian":
         """Without the terms of UV that act more slowly than `rate`. Each costs a solve with L."""
         left, right = self.left.T / sizes, self.right * sizes

@@ -8,6 +8,7 @@ import r0core
 from r0core.kinds.dynamics import Scenario
 from r0core.kinds.registry import kind_of
 from r0core.numerics.chebyshev.panels import Mesh, gauss
+from r0core.numerics.stepping.jacobians import Jacobian
 
 
 def renewal(rate, seed, until, change, step=0.02):
@@ -93,7 +94,7 @@ def test_the_jacobian_is_that_of_the_slope(linearised):
 def test_the_jacobian_solves_as_its_dense_matrix_does(linearised, shifts, rough):
     system, state, logs = linearised
     jacobian, random = system.jacobian(0.0, state, logs), np.random.default_rng(2)
-    jacobian = jacobian.dominant(system.sizes(state), 1e-9) if rough else jacobian
+    jacobian = jacobian.rough() if rough else jacobian
     # One more unknown and one more term, as for the logarithm of the nodes.
     term = random.uniform(0, 0.02, (2, state.size + 1))
     left = np.column_stack([np.pad(jacobian.left, ((0, 1), (0, 0))), term[0]])
@@ -105,6 +106,14 @@ def test_the_jacobian_solves_as_its_dense_matrix_does(linearised, shifts, rough)
     found = solve(loads)
     assert np.array(shifts)[:, None] * found - found @ dense.T == pytest.approx(loads, abs=1e-9)
     assert solve(loads[:1]) == pytest.approx(found[:1])
+
+
+def test_the_steps_go_by_the_sweep_even_where_a_rate_varies_with_age(monkeypatch):
+    keys = {"length": 6, "transmission": 2, "removal": "0.5 + x / 5"}
+    plain = r0core.simulate(r0core.EpidemicModel(**keys), 8, seed_share=0.01)
+    monkeypatch.delattr(Jacobian, "solver")
+    timed = r0core.simulate(r0core.EpidemicModel(**keys, infection_length=16), 8, seed_share=0.01)
+    assert timed.infections[-1] == pytest.approx(plain.infections[-1], rel=1e-3)
 
 
 @pytest.mark.slow

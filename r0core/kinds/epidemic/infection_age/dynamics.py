@@ -10,7 +10,6 @@ from ....formulas.tree import number
 from ....model.rate import Rate
 from ....numerics.chebyshev.panels import Mesh, gauss, merged
 from ....numerics.chebyshev.survey import Coefficient
-from ....numerics.meshes import common_mesh
 from ...dynamics import Scenario, System
 from ..breakdowns import reporting_bands
 from ..classes import Classes
@@ -27,6 +26,8 @@ from .survey import Timed, sample
 _FIRST_ORDER = 4
 # The typical rate of leaving is at least this many times one per longest infection.
 _EXITS = 4.0
+# An even panel of age may be this many times as wide as those that the rates ask for.
+_WIDER = 1.7
 
 
 class TimedPhase(Phase):
@@ -53,19 +54,24 @@ class TimedPhase(Phase):
 
     @cached_property
     def _resolving(self) -> Array:
-        """Even edges stand in for those near them: panels of one width share most of a solve."""
+        """Even edges, halved as the rates need: panels of one width share most of a solve."""
         edges = merged(self.breaks, [(reporting_bands(self.model) or ())[::2]])
         if self.speed and self.acts("rates.vertical"):
             # Infected newborns all lie on the line x = tau, which wide panels blur.
             edges = merged(edges, [edges[1:2] / 2])
-        return common_mesh([edges, super()._resolving])
+        wanted = Mesh(super()._resolving)
+        while True:
+            mesh = Mesh(edges)
+            wide = mesh.h > _WIDER * wanted.h[wanted.locate(mesh.x)[0]].min(axis=1)
+            if len(edges := merged(edges, [mesh.midpoints(wide)])) == len(mesh.edges):
+                return edges
 
     def edges(self, until: float) -> Array:
         """Without the edges of a layer that is wider than the panels there already."""
         edges, base = super().edges(until), Mesh(self._resolving)
         width, breaks = base.h[base.locate(edges)[0]], Mesh(self.breaks)
         layer = edges - breaks.edges[breaks.locate(edges)[0]]
-        return merged(base.edges, [edges[(layer < 2 * width) | (width > self.length / 8)]])
+        return merged(base.edges, [edges[(layer < width) | (width > self.length / 8)]])
 
 
 class TimedEpidemic(Epidemic):

@@ -13,7 +13,7 @@ from .sweep import Local, Sweep
 from .transport import Transport
 
 # With more terms of low rank than this, explicit steps may cost less than solves.
-_FEW_TERMS = 32
+_FEW_TERMS = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +21,7 @@ class TimedJacobian(Jacobian):
     """`pattern` and `values` hold only what acts among the rows of `Shares`, which come first.
 
     `infecting`, `scale` and `growth` are those of `Local`. The sweep needs rates that are level in
-    each panel of age. Where they are not, it serves only the rough Jacobian of `dominant`.
+    each panel of age. Where they are not, it serves only the `rough` Jacobian.
     """
 
     transport: Transport
@@ -34,8 +34,8 @@ class TimedJacobian(Jacobian):
     def cheap(self) -> bool:
         return len(self.right) <= _FEW_TERMS
 
-    def dominant(self, sizes: Array, rate: float) -> Jacobian:
-        return Jacobian.dominant(replace(self, transport=self.sweep.transport), sizes, rate)
+    def rough(self) -> Jacobian:
+        return replace(self, transport=self.sweep.transport)
 
     def extended(self, diagonal: Array, left: Array, right: Array) -> Jacobian:
         """The nodes are the only block, so `diagonal` is the same on all of them, and else 0."""
