@@ -51,6 +51,8 @@ class Scenario(Generic[Own]):
     """Whether the user chose the seed, which then replaces any first cases of the model's own."""
     ages: tuple[float, ...] = ()
     """The ages at which the harm of an infection changes."""
+    times: tuple[float, ...] = (0.0,)
+    """The time from which each of the models holds."""
 
 
 @dataclass(frozen=True, eq=False)

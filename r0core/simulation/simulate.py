@@ -201,6 +201,7 @@ def _simulate(model: Model, request: _Request) -> Simulation:
             among=request.among,
             chosen=request.chosen,
             ages=tuple(age for table in request.tables for age in table.ages),
+            times=tuple(timeline.times.tolist()),
         )
         dynamics = kind_of(model).dynamics(scenario)
         runs = Refinement(scenario, dynamics, timeline, following=following)

@@ -42,6 +42,14 @@ def test_a_change_in_isolation_follows_the_renewal_equation():
     assert run.effective_r == pytest.approx(shed * run.susceptible, rel=1e-3)
 
 
+@pytest.mark.parametrize(("pause", "returns"), [(2.5, True), (3, False)])
+def test_nobody_is_left_to_infect_after_a_stop_as_long_as_an_infection(pause, returns):
+    model = r0core.EpidemicModel(length=10, ageing=False, infection_length=3, transmission=1)
+    changes = [(0.5, "all-contacts", 0), (0.5 + pause, "all-contacts", 1)]
+    run = r0core.simulate(model, 3.6, changes=changes, tol=0.1)
+    assert run.incidence[run.t > 3.5].any() == returns
+
+
 WHOLE = {
     "kind": "epidemic",
     "length": 6,

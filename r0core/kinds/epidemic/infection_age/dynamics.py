@@ -90,6 +90,25 @@ class TimedEpidemic(Epidemic):
         nodes = (len(self._times) - 1) * (self._first_order + 1)
         self.classes += len(model.groups) * self._classes.infected * nodes
 
+    def _scale(self, phase: int) -> float:
+        """The factor on new infections, which is 0 once there have been none for the longest tau.
+
+        What is left on the nodes is then only their error, which must not start another outbreak.
+        """
+        scenario, last = self._scenario, 0.0
+        longest = scenario.models[0].infection_length or 1.0
+        for index, before in enumerate(self._phases[:phase]):
+            end = scenario.times[index + 1]
+            by_contact = scenario.scales[index] > 0 and any(
+                all(map(before.acts, (item.contact, item.transmission, item.susceptibility)))
+                for item in self._classes.infections
+            )
+            if by_contact or (before.speed and before.acts("rates.vertical")):
+                last = end
+            elif end - last >= longest:
+                return 0.0
+        return scenario.scales[phase]
+
     def system(self, mesh: Mesh, level: int, phase: int) -> System:
         scenario, sampler = self._scenario, Sampler(self._phases[phase], mesh)
         nodes = Nodes(
@@ -98,7 +117,7 @@ class TimedEpidemic(Epidemic):
         return TimedShares(
             sampler,
             self._classes,
-            scenario.scales[phase],
+            self._scale(phase),
             self._seeds,
             partial(self._campaign, phase),
             nodes,
