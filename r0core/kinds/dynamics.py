@@ -28,6 +28,9 @@ Own = TypeVar("Own", bound=Model)
 _NEGLIGIBLE = 1e-30
 _NOBODY = 1e-10
 
+SAMPLED = (1 + np.polynomial.chebyshev.chebpts1(8)) / 2
+"""The shares of a series' reach at which it reads the seasons."""
+
 
 @dataclass(frozen=True)
 class Scenario(Generic[Own]):
@@ -99,6 +102,14 @@ class System:
     def jacobian(self, t: float, state: Array, logs: Array) -> Jacobian | None:
         """That of `slope` at one moment, by the flattened state. None has it found by differences,
         which suits up to a few hundred unknowns."""
+        return None
+
+    def series(self, t: Array, state: Array, logs: Array, reach: float, order: int) -> Array | None:
+        """The Taylor series of the solution from one state, in the share of `reach` gone by.
+
+        `t` holds the moments `SAMPLED` of that time, or its start alone if there are no seasons.
+        None leaves every step to the implicit method. Only for a system that holds shares.
+        """
         return None
 
     def sizes(self, state: Array) -> Array:

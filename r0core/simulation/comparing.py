@@ -12,8 +12,8 @@ from .running import Run
 _JUST_BEFORE = 1e-9
 # No error is taken to be below this share of the tolerance in time.
 LEAST_ERROR = 0.05
-# A panel with this many times the mean error holds a layer. Below the second, no front is sharp.
-_GATHERED, _MILD = 3, 0.05
+# A panel with this many times the mean error holds a layer.
+_GATHERED = 3
 
 
 def telling_times(run: Run, until: float) -> Array:
@@ -45,11 +45,10 @@ def curve_errors(fine: Array, coarse: Array, tol: float, *, relative: bool) -> A
     """
     size = np.maximum(np.maximum(fine, coarse), 1e-300)
     scale = size if relative else 1.0
-    apart = np.abs(fine - coarse) / scale
+    apart = np.abs(fine - coarse)
     # Two meshes that both miss a thin layer err alike for a while, so a wider reach counts too.
-    errors: Array = (
-        np.maximum(2 * maximum_filter1d(apart, 21), maximum_filter1d(apart, 121)) * scale
-    )
+    wide = np.minimum(maximum_filter1d(apart, 121), maximum_filter1d(apart / scale, 121) * scale)
+    errors: Array = np.maximum(2 * maximum_filter1d(apart / scale, 21) * scale, wide)
     errors += LEAST_ERROR * tol * (size if relative else size + 0.01 * size.max())
     return errors * bool(fine.any() or coarse.any())
 
@@ -70,7 +69,7 @@ def gap(fine: Run, coarse: Run) -> float:
 def weakest_panels(run: Run, *, sparing: bool) -> Array:
     """New edges in the panels that follow the solution least well over the run.
 
-    If `sparing`, a mild error is left to a higher degree, unless it gathers in one place.
+    If `sparing`, only where the error gathers: elsewhere a higher degree does more.
     """
     mesh, t, system = run.mesh, run.steps[:: 1 + len(run.steps) // 100], run.scaled.system
     shapes = run.scaled.shapes(run.unknowns(t))
@@ -80,6 +79,6 @@ def weakest_panels(run: Run, *, sparing: bool) -> Array:
     level = np.abs(shapes).mean(axis=-1) @ weight
     tails = mesh.rule.tail(shapes) * weight / (level[..., None] + 1e-300)
     errors = tails.max(axis=1).mean(axis=0) * (mesh.h > 2 * THINNEST * mesh.edges[-1])
-    if sparing and errors.sum() < _MILD:
+    if sparing:
         errors *= errors > _GATHERED * errors.mean()
     return split_worst(mesh, errors, errors.sum()) if errors.sum() > 1e-9 else np.zeros(0)

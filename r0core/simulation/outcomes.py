@@ -71,7 +71,7 @@ def _may_fade(run: Run, t: Array) -> bool:
     if not run.setup.dynamics.may_fade:
         return False
     if run.scaled.system.blocks:
-        return bool(np.diff(run.scaled.logs(run.unknowns(t)), axis=0).max() < _STILL)
+        return bool(np.diff(run.scaled.log_totals(run.unknowns(t)), axis=0).max() < _STILL)
     effective = None if run.setup.timeline.period else run.effective_r(t[-1:])
     return effective is None or bool(effective[0] <= 1)
 

@@ -7,7 +7,7 @@ outbreaks keeps its digits, and so comes back at the right time.
 import numpy as np
 
 from ..arrays import Array
-from ..kinds.dynamics import System
+from ..kinds.dynamics import SAMPLED, System
 from ..numerics.stepping.jacobians import Jacobian
 from .timeline import Stretch
 
@@ -99,6 +99,40 @@ class Scaled:
         if slowest and len(inner.right) > _FEW_TERMS:
             inner = inner.dominant(self.sizes(y)[: self._size], slowest)
         return self._with_logs(inner, t, y) if len(self._members) else inner
+
+    @property
+    def seasonal(self) -> bool:
+        return bool(self.stretch.margin)
+
+    def series(self, t: float, y: Array, reach: float, order: int) -> Array | None:
+        """Each a is held, and catches up in `rescaled` at the end of the step."""
+        times = self.stretch.season(t + reach * (SAMPLED if self.seasonal else np.zeros(1)))
+        state, logs = y[: self._size].reshape(self._shape), self.logs(y).dot(self._members)
+        if (inner := self.system.series(times, state, logs, reach, order)) is None:
+            return None
+        series = np.zeros((order + 1, len(y)))
+        series[0], series[1:, : self._size] = y, inner[1:].reshape(order, -1)
+        return series
+
+    def series_slope(self, t: Array, y: Array) -> Array:
+        slope = self._unscaled_slope(t, y[:, : self._size].copy(), self.logs(y))
+        return np.concatenate([slope, 0 * self.logs(y)], axis=1)
+
+    def rescaled(self, before: Array, y: Array) -> Array:
+        """`y`, with the growth of each shape since `before` moved into its a."""
+        first, last = self._log_norms(np.array([before, y]))
+        growth = self._following * (last - first)
+        shapes = y[: self._size] * np.exp(-growth.dot(self._within))
+        return np.concatenate([shapes, self.logs(y) + growth])
+
+    def log_totals(self, y: Array) -> Array:
+        """How large each block is, but for a constant. Within a series, a alone does not say."""
+        return self.logs(y) + (0 if self.system.conserves else self._log_norms(y))
+
+    def _log_norms(self, y: Array) -> Array:
+        flat = y[:, : self._size]
+        logs: Array = np.log((flat * flat).dot(self._columns)) / 2
+        return logs
 
     def _with_logs(self, inner: Jacobian, t: float, y: Array) -> Jacobian:
         """Each a adds two terms of rank one: its effect on the slope, and the slope's on it."""

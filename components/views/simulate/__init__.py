@@ -17,9 +17,9 @@ _RADAU = (
     "Hairer E, Wanner G (1999). Stiff differential equations solved by Radau methods. Journal of "
     "Computational and Applied Mathematics 111, 93–111."
 )
-_EXPLICIT = (
-    "Dormand JR, Prince PJ (1980). A family of embedded Runge–Kutta formulae. Journal of "
-    "Computational and Applied Mathematics 6, 19–26."
+_TAYLOR = (
+    "Jorba À, Zou M (2005). A software package for the numerical integration of ODEs by means of "
+    "high-order Taylor methods. Experimental Mathematics 14, 99–117."
 )
 
 
@@ -119,10 +119,10 @@ def _record(scene: Scene) -> Record:
         lines.append("print({name: harm[-1] for name, harm in run.harm.items()})")
     method = (
         "The nonlinear model was followed in time by a Radau IIA method (Hairer and Wanner 1999) "
-        "or, where it was not stiff, an explicit Runge–Kutta pair (Dormand and Prince 1980). Its "
+        "or, where it was not stiff, a Taylor series in time (Jorba and Zou 2005). Its "
         "errors were estimated from a second, coarser run."
     )
-    return Record("\n".join(lines), method, [_RADAU, _EXPLICIT])
+    return Record("\n".join(lines), method, [_RADAU, _TAYLOR])
 
 
 VIEW = View(

@@ -56,24 +56,27 @@ class Cohorts:
         """The share of newborns that is infected, at each moment."""
         return self._newborn(shares) @ self._infected if self.heirs else 0.0
 
-    def slope(self, shares: Array, sizes: Array) -> Array:
-        """`sizes` turns the shares of each class into true ones, at each moment."""
+    def slope(self, shares: Array, sizes: Array, whole: float = 1.0) -> Array:
+        """`sizes` turns the shares of each class into true ones, at each moment.
+
+        With the susceptible, those add up to `whole`, which is 0 for the later terms of a series.
+        """
         flat, shape = shares.reshape(-1, self._shape[-1]), (len(shares), *self._shape)
         entering = np.empty((len(flat), 1))
         entering[1:, 0] = flat[:-1].dot(self._outflow)
         inflow = entering.reshape(shape[:-1])
         inflow[..., 0] = self._newborn(shares).dot(self._born)[:, None] if self.heirs else 0
         if len(self._dosed):
-            self._give_doses(inflow, sizes)
+            self._give_doses(inflow, sizes, whole)
         slope: Array = flat.dot(self._within)
         slope += entering.dot(self._inflow)
         slope = slope.reshape(shares.shape)
         slope *= self._per_width.ravel()
         return slope
 
-    def _give_doses(self, inflow: Array, sizes: Array) -> None:
+    def _give_doses(self, inflow: Array, sizes: Array, whole: float) -> None:
         classes = self._classes
-        susceptible = 1 - (sizes[:, None, None] @ inflow)[:, :, 0]
+        susceptible = whole - (sizes[:, None, None] @ inflow)[:, :, 0]
         if (twin := classes.twins.get(classes.removed)) is not None:
             moved = self._doses * inflow[:, :, classes.removed]
             inflow[:, :, classes.removed] -= moved

@@ -11,10 +11,10 @@ from ...numerics.meshes import common_mesh
 from ..dynamics import Dynamics, Outcome, Scenario, System, returns
 from .breakdowns import reporting_bands
 from .classes import Classes
-from .equations import Shares
 from .forces import Sampler
 from .model import EpidemicModel
 from .phase import Phase
+from .shares import Shares
 
 # What a compartment that only fills from others starts with, so that it has a logarithm.
 _TRACE = 1e-13

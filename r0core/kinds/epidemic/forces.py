@@ -31,6 +31,8 @@ from .stages import Infection
 _ROUNDING = 1e-13
 # Newton's method and the effective R need a kernel only to this share of its largest term.
 _ROUGHLY = 1e-4
+# A steady force whose whole matrix has so few entries is quickest as one product with that.
+_SMALL = 25_000
 
 
 class ByGroup:
@@ -100,22 +102,32 @@ class Contacts:
         terms = list(self._settings())
         self._weights = [Varying(weight, np.zeros(1)) for weight, _ in terms]
         band, mixings = sampler.phase.linear.demography.band_of(x), np.array([m for _, m in terms])
+        self._mixings, self._rough = mixings, None
         if not kernel.variables:
             self._gathered = 1.0 * (band == np.arange(mixings.shape[1])[:, None])
             self._felt = steady.scalar() * mixings[:, band]
-            # The force itself is left as it is, so that rounding joins no bands that never meet.
-            ranked = _strongest(mixings)[1]
-            self._ranked, self.gathered = self._felt @ ranked.T, ranked @ self._gathered
-            return
-        self._felt = self._ranked = self._table(steady) * mixings[:, band[:, None], band]
-        if self._seasonal:
-            self._gathered = self.gathered = np.eye(len(x))
-            return
-        # Most kernels need far fewer terms than points.
-        sizes, basis = _strongest(self._felt)
-        self._gathered = basis[sizes >= 10.0 ** (-3 - sampler.mesh.rule.size) * sizes[0]]
-        self.gathered = basis[sizes >= _ROUGHLY * sizes[0]]
-        self._felt, self._ranked = self._felt @ self._gathered.T, self._felt @ self.gathered.T
+        else:
+            self._felt = self._table(steady) * mixings[:, band[:, None], band]
+            self._gathered, self._rough = np.eye(len(x)), len(x)
+        if kernel.variables and not self._seasonal:
+            # Most kernels need far fewer terms than points.
+            sizes, basis = _strongest(self._felt)
+            self._gathered = basis[sizes >= 10.0 ** (-3 - sampler.mesh.rule.size) * sizes[0]]
+            self._felt = self._felt @ self._gathered.T
+            self._rough = int((sizes >= _ROUGHLY * sizes[0]).sum())
+        self.rank = self._rough or len(self._gathered)
+
+    @cached_property
+    def _ranked(self) -> tuple[Array, Array]:
+        if self._rough:
+            return self._felt[..., : self._rough], self._gathered[: self._rough]
+        # The force itself keeps its bands, so that rounding joins no two that never meet.
+        basis = _strongest(self._mixings)[1]
+        return self._felt @ basis.T, basis @ self._gathered
+
+    @property
+    def gathered(self) -> Array:
+        return self._ranked[1]
 
     def _settings(self) -> Iterator[tuple[Rate, Array]]:
         """Matrices by band, each with a weight: one for all steady settings, then each seasonal."""
@@ -145,14 +157,13 @@ class Contacts:
         return weights / sampler.mesh.w.ravel()
 
     @cached_property
-    def _fixed(self) -> bool:
+    def fixed(self) -> bool:
         return self._seasonal is None and len(self._weights) == 1 and self._weights[0].fixed
 
     def felt(self, t: Array) -> Array:
         """With seasons, it has a first axis of moments."""
-        felt: Array = (
-            self._ranked[0] if self._fixed else np.tensordot(self._weights_at(t), self._ranked, 1)
-        )
+        terms = self._ranked[0]
+        felt: Array = terms[0] if self.fixed else np.tensordot(self._weights_at(t), terms, 1)
         return felt * self._seasonal(t) if self._seasonal else felt
 
     def _weights_at(self, t: Array) -> Array:
@@ -160,13 +171,13 @@ class Contacts:
 
     def __call__(self, t: Array, shed: Array) -> Array:
         """K applied to what is shed, by moment, group and point."""
-        gathered = shed.reshape(-1, shed.shape[-1]).dot(self._gathered.T)
-        if self._fixed:
-            steady: Array = gathered.dot(self._felt[0].T)
+        flat = shed.reshape(-1, shed.shape[-1])
+        if self.fixed:
+            steady: Array = flat.dot(self._gathered.T).dot(self._felt[0].T)
             return steady.reshape(shed.shape)
         if self._seasonal:
             return shed @ self.felt(t).mT
-        each = (gathered @ self._felt.mT).reshape(-1, *shed.shape)
+        each = (flat.dot(self._gathered.T) @ self._felt.mT).reshape(-1, *shed.shape)
         forces: Array = (each * self._weights_at(t).T[..., None, None]).sum(axis=0)
         return forces
 
@@ -215,7 +226,10 @@ class Force:
         left, sizes, right = np.linalg.svd(self._mixing)
         kept = sizes > _ROUNDING * sizes[0]
         self._meets, self._met = left[:, kept] * sizes[kept], right[kept]
-        self.rank = int(kept.sum()) * len(contacts.gathered)
+        self._steady = contacts.fixed and all(each.fixed for each in (risk, *self._shedding))
+        self._few_classes = _SMALL // (len(self._mixing) * len(sampler.x)) ** 2
+        self._matrix: Array | None = None
+        self.rank = int(kept.sum()) * contacts.rank
 
     @staticmethod
     def _shed_by(sampler: Sampler, key: str, in_y: Rate) -> ByGroup:
@@ -232,6 +246,15 @@ class Force:
 
     def __call__(self, t: Array, shares: Array, ratios: Array | None = None) -> Array:
         """λ, from shares by moment, group, class and point. `ratios` multiply those of `by`."""
+        if ratios is None and self._steady and shares.shape[2] <= self._few_classes:
+            if self._matrix is None:
+                units = np.eye(shares[0].size).reshape(-1, *shares.shape[1:])
+                self._matrix = self._in_factors(t, units, None).reshape(len(units), -1)
+            force: Array = shares.reshape(len(shares), -1).dot(self._matrix)
+            return force.reshape(len(shares), -1, shares.shape[-1])
+        return self._in_factors(t, shares, ratios)
+
+    def _in_factors(self, t: Array, shares: Array, ratios: Array | None) -> Array:
         shed = np.zeros(0)
         for index, (row, weights) in enumerate(zip(self.by, self._shedding, strict=True)):
             part = shares[:, :, row] * weights(t)

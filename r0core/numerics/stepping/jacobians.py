@@ -27,8 +27,6 @@ _DENSE = 32
 _NARROW = 56
 # The outermost diagonals of a band are scaled by at most this power of 2, which cannot overflow.
 _TILT = 500
-# The most unknowns times diagonals of a cheap Jacobian. A row's overhead counts as ten diagonals.
-_CHEAP = 13_000
 
 
 class Pattern:
@@ -95,12 +93,6 @@ class Jacobian:
     def full(cls, matrix: Array) -> "Jacobian":
         """From a small dense matrix."""
         return cls(_empty_pattern(len(matrix)), np.zeros(0), matrix, np.eye(len(matrix)))
-
-    @property
-    def cheap(self) -> bool:
-        """Whether its solves cost so little that explicit steps never pay."""
-        pattern = self.pattern
-        return pattern.size * (pattern.below + pattern.above + 10) <= _CHEAP
 
     def dense(self) -> Array:
         size, pattern = self.pattern.size, self.pattern

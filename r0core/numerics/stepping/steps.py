@@ -30,6 +30,23 @@ class Equation(Protocol):
         """What an error in each entry is measured against."""
 
 
+class Expanding(Equation, Protocol):
+    """An equation that may know the Taylor series of its solution."""
+
+    @property
+    def seasonal(self) -> bool:
+        """Whether f holds t itself."""
+
+    def series(self, t: float, y: Array, reach: float, order: int) -> Array | None:
+        """A row for each power of the share of `reach` gone by, from the constant on."""
+
+    def series_slope(self, t: Array, y: Array) -> Array:
+        """The slope that a series stands for, like `slope`."""
+
+    def rescaled(self, before: Array, y: Array) -> Array:
+        """The unknowns with which to go on, after a series has led from `before` to `y`."""
+
+
 class StalledError(Exception):
     """No step is short enough to be accurate."""
 

@@ -5,11 +5,11 @@ import pytest
 from scipy.linalg import expm
 
 from r0core.numerics.stepping.equilibria import equilibrium, fastest_growth
-from r0core.numerics.stepping.explicit import DormandPrince
 from r0core.numerics.stepping.integrator import Integrator
 from r0core.numerics.stepping.jacobians import Jacobian, Pattern
 from r0core.numerics.stepping.radau import Radau
 from r0core.numerics.stepping.steps import StalledError, solution_at
+from r0core.numerics.stepping.taylor import Taylor
 
 
 class Given:
@@ -23,8 +23,25 @@ class Given:
         return 1 + np.abs(y)
 
 
+class Expanded(Given):
+    """`term(terms, t)` gives the slope's next term from the solution's terms so far."""
+
+    def __init__(self, slope, jacobian, term, seasonal=False):
+        super().__init__(slope, jacobian)
+        self.series_slope, self._term, self.seasonal = slope, term, seasonal
+
+    def series(self, t, y, reach, order):
+        terms = [y]
+        for k in range(order):
+            terms.append(self._term(np.array(terms), t) * reach / (k + 1))
+        return np.array(terms)
+
+    def rescaled(self, before, y):
+        return y.copy()
+
+
 def linear(matrix):
-    return Given(lambda t, y: y @ matrix.T, lambda t, y: matrix)
+    return Expanded(lambda t, y: y @ matrix.T, lambda t, y: matrix, lambda y, t: matrix @ y[-1])
 
 
 def solved(stepper, equation, start, t):
@@ -32,13 +49,27 @@ def solved(stepper, equation, start, t):
     return solution_at(steps, np.array([step.begin for step in steps]), t), steps
 
 
-@pytest.mark.parametrize("stepper", [Radau, DormandPrince])
 @pytest.mark.parametrize("tol", [1e-5, 1e-9])
-def test_the_error_between_steps_is_about_the_tolerance(stepper, tol):
+def test_the_error_between_steps_is_below_the_tolerance(tol):
     equation = Given(lambda t, y: np.cos(t)[:, None] * y**2, lambda t, y: 2 * np.cos(t) * y)
     t = np.linspace(0, 10, 999)
-    values, _ = solved(stepper(tol, 0.1), equation, [0.5], t)
-    assert np.abs(values[:, 0] - 1 / (2 - np.sin(t))).max() < (2 if stepper is Radau else 40) * tol
+    values, _ = solved(Radau(tol, 0.1), equation, [0.5], t)
+    assert np.abs(values[:, 0] - 1 / (2 - np.sin(t))).max() < tol
+
+
+@pytest.mark.parametrize("tol", [1e-6, 1e-11])
+def test_taylors_method_follows_the_logistic_curve(tol):
+    equation = Expanded(None, None, lambda y, t: y[-1] - (y * y[::-1]).sum(axis=0))
+    t = np.linspace(0, 12, 999)
+    values, steps = solved(Taylor(tol, 1), equation, [0.1], t)
+    assert np.abs(values[:, 0] - 1 / (1 + 9 * np.exp(-t))).max() < 3 * tol and len(steps) < 12
+
+
+def test_a_series_that_misreads_the_seasons_is_cut_short():
+    # This one holds the rate at its value at the start of the step.
+    equation = Expanded(lambda t, y: t[:, None] * y, None, lambda y, t: t * y[-1], seasonal=True)
+    values, _ = solved(Taylor(1e-6, 1), equation, [1], np.array([1.0]))
+    assert values[0, 0] == pytest.approx(np.exp(0.5), rel=5e-3)
 
 
 def test_radau_takes_few_steps_on_the_stiff_equation_of_prothero_and_robinson():
@@ -80,6 +111,24 @@ def test_each_way_to_solve_agrees_with_a_dense_solve(size, below, above):
     for shift, load, solution in zip(shifts, loads, found, strict=True):
         assert shift * solution - whole @ solution == pytest.approx(load, abs=1e-8)
     assert jacobian.weighted_rows(loads[0].real) == pytest.approx(loads[0].real @ whole)
+
+
+def test_a_band_that_needs_an_exchange_of_rows_is_still_solved():
+    size = 40
+    index = np.arange(size)
+    pattern = Pattern(index[1:], index[:-1], index)
+    jacobian = Jacobian(
+        pattern, np.eye(size - 1)[3] * 1e40, np.zeros((size, 0)), np.zeros((0, size))
+    )
+    found = jacobian.solver(np.array([2.0]), np.ones(size))(np.ones((1, size)))[0]
+    assert found == pytest.approx(0.5 + np.eye(size)[4] * 0.25e40)
+
+
+def test_only_the_weak_terms_of_a_jacobian_are_left_out():
+    sizes, rates = np.geomspace(1, 1e9, 4), np.array([5, 0.01, 2, 0.3])
+    whole = Jacobian.full(np.diag(rates)[::-1] * sizes[:, None] / sizes)
+    kept = whole.dominant(sizes, 1.0).dense()
+    assert kept == pytest.approx(whole.dense() * (rates > 1))
 
 
 def test_an_equilibrium_keeps_a_conserved_total():

@@ -18,8 +18,8 @@ from ....limits import checkpoint
 from ....numerics.stepping.jacobians import Jacobian, Pattern
 from ...dynamics import Readings
 from ..classes import Classes
-from ..equations import Shares
 from ..forces import Sampler, forces
+from ..shares import Shares
 from .jacobian import TimedJacobian
 from .nodes import Nodes
 from .sweep import Sweep
@@ -218,6 +218,9 @@ class TimedShares(Shares):
             infecting,
             size,
         )
+
+    def series(self, t: Array, state: Array, logs: Array, reach: float, order: int) -> None:
+        """The nodes of tau make the equations stiff."""
 
     def sizes(self, state: Array) -> Array:
         shares = np.abs(state[: self._rows]).max(axis=1).clip(self._seed)

@@ -12,9 +12,6 @@ from ....numerics.stepping.jacobians import Jacobian, Pattern, Solve
 from .sweep import Local, Sweep
 from .transport import Transport
 
-# With more terms of low rank than this, explicit steps may cost less than solves.
-_FEW_TERMS = 16
-
 
 @dataclass(frozen=True, eq=False)
 class TimedJacobian(Jacobian):
@@ -29,10 +26,6 @@ class TimedJacobian(Jacobian):
     infecting: Array
     scale: float
     growth: float = 0.0
-
-    @property
-    def cheap(self) -> bool:
-        return len(self.right) <= _FEW_TERMS
 
     def rough(self) -> Jacobian:
         return replace(self, transport=self.sweep.transport)
