@@ -7,8 +7,9 @@ import pytest
 
 import r0core
 from r0core import EpidemicModel, simulate
-from r0core.kinds.epidemic.equations import Equations
+from r0core.kinds.epidemic.infection_age import equations as timed_equations
 from r0core.numerics.stepping import integrator
+from r0core.simulation.scaling import Scaled
 
 SEASONS = ["(1 + 0.4 * cos(2 * pi * t / 7))", "(1 + (t < 3))", "1"]
 
@@ -57,7 +58,7 @@ def both_ways(model, monkeypatch, **settings):
     runs = []
     # With seasons the growth rate costs more than the runs, and they do not depend on it.
     monkeypatch.setattr(sys.modules[simulate.__module__], "growth_rate", lambda _: 0.5)
-    for change in (integrator.Integrator, "_is_stiff"), (Equations, "series"):
+    for change in (integrator.Integrator, "_is_stiff"), (Scaled, "series"):
         with monkeypatch.context() as patch:
             patch.setattr(*change, lambda *_: None)
             r0core.clear_caches()
@@ -66,18 +67,37 @@ def both_ways(model, monkeypatch, **settings):
     return runs
 
 
-@pytest.mark.parametrize("seed", [1, 3, 7, 9, 10, 12, 28, 42])
-def test_taylors_method_and_radaus_agree(seed, monkeypatch):
-    explicit, implicit = both_ways(epidemic(seed), monkeypatch, until=10)
+def assert_alike(explicit, implicit):
     _, ours, theirs = np.intersect1d(explicit.t, implicit.t, return_indices=True)
     assert not np.array_equal(explicit.infected[ours], implicit.infected[theirs])
     for name in "susceptible", "infected", "removed", "infections":
         first, second = getattr(explicit, name)[ours], getattr(implicit, name)[theirs]
         errors = explicit.errors[name][ours] + implicit.errors[name][theirs]
-        assert (np.abs(first - second) <= errors).all() and errors.max() < 5e-3 * first.max()
+        assert (np.abs(first - second) <= np.minimum(errors, 1e-5 * first.max())).all()
+
+
+@pytest.mark.parametrize("seed", [1, 3, 7, 9, 10, 12, 28, 42])
+def test_taylors_method_and_radaus_agree(seed, monkeypatch):
+    assert_alike(*both_ways(epidemic(seed), monkeypatch, until=10))
 
 
 def test_a_decay_keeps_its_digits_far_below_the_seed(monkeypatch):
     model = EpidemicModel(length=1, ageing=False, contact=0, removal=2)
     run = both_ways(model, monkeypatch, until=200)[0]
     assert run.infected == pytest.approx(1e-4 * np.exp(-2 * run.t), rel=1e-6, abs=0)
+
+
+@pytest.mark.parametrize("ageing", [False, True])
+def test_they_agree_with_a_time_since_infection_too(ageing, monkeypatch):
+    monkeypatch.setattr(timed_equations, "_FEW_TERMS", 0)
+    vaccine = {"action": "leaky", "efficacy": 0.5, "coverage": 0.4}
+    model = EpidemicModel(
+        length=50,
+        ageing=ageing,
+        infection_length=4,
+        transmission="2 * tau * exp(-tau)",
+        waning=0.1,
+        vaccine=vaccine,
+        **{"vertical": 0.5, "fertility": 1} if ageing else {},
+    )
+    assert_alike(*both_ways(model, monkeypatch, until=8, seed_share=0.01))

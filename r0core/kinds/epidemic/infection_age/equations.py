@@ -29,6 +29,11 @@ from .transport import Transport
 _FEW = 1e-5
 # Only sums of nodes are read, in which the ripples behind a front cancel. So a node may err more.
 _RIPPLES = 20
+# With forces of no more terms than this, the sweep makes implicit steps the cheaper ones.
+_FEW_TERMS = 12
+
+_Infections = Callable[[int, int, Array], Array]
+"""From a force's index, the class that it leads into and its value, to what it moves."""
 
 
 class TimedShares(Shares):
@@ -118,10 +123,13 @@ class TimedShares(Shares):
     def _pressures_of(self, t: Array, nodes: Array) -> list[Array]:
         return self._pressures(t, self._shedding @ nodes.reshape(len(t), -1).T)
 
-    def _moved(self, into: int, shares: Array) -> Array:
-        """How a unit force into a class changes each class, from shares with a first axis."""
+    def _moved(self, into: int, shares: Array, whole: float = 1.0) -> Array:
+        """How a unit force into a class changes each class, from shares with a first axis.
+
+        With the susceptible, the shares add up to `whole`: 0 in the later terms of a series.
+        """
         moved = np.zeros(shares.shape)
-        moved[:, :, into] = 1 - shares.sum(axis=2)
+        moved[:, :, into] = whole - shares.sum(axis=2)
         if len(self._exposed) > 1:
             vaccinated = self._exposed[1]
             moved[:, :, vaccinated] = -self._leak * shares[:, :, vaccinated]
@@ -129,21 +137,51 @@ class TimedShares(Shares):
         return moved
 
     def slope(self, t: Array, states: Array, logs: Array) -> Array:
+        shares = self._split(states)[0]
+        return self._slope(
+            t, states, logs, lambda _, into, force: force[:, :, None] * self._moved(into, shares)
+        )
+
+    def _slope(
+        self, t: Array, states: Array, logs: Array, infections: _Infections, whole: float = 1.0
+    ) -> Array:
+        """All but the `infections` is linear in the states and in `whole`."""
         columns, first = np.ascontiguousarray(states.reshape(len(t), -1).T), len(self._constant)
         linear, births = self._from_nodes @ columns[first:], len(columns) + self._shedding.shape[0]
-        slope = np.ascontiguousarray(linear[: len(columns)].T)
-        shares, new = self._split(states)[0], np.zeros((len(t), *self._shape))
-        pressures = self._pressures(t, linear[len(columns) : births])
-        for force, pressure in zip(self._timed_forces, pressures, strict=True):
-            new += pressure[:, :, None] * self._moved(force.into, shares)
+        slope, new = (
+            np.ascontiguousarray(linear[: len(columns)].T),
+            np.zeros((len(t), *self._shape)),
+        )
+        for index, pressure in enumerate(self._pressures(t, linear[len(columns) : births])):
+            new += infections(index, self._timed_forces[index].into, pressure)
         counts = slope[:, :first]
         counts += new.reshape(counts.shape)
         counts *= np.exp(logs[:, -1:])
-        counts += (self._among_shares @ columns[:first]).T + self._constant
+        counts += (self._among_shares @ columns[:first]).T + whole * self._constant
         if len(self._arrivals):
             new += np.dot(linear[births:].T, self._arrivals).reshape(new.shape)
         self._transport.enter(new, slope[:, first:])
         return slope.reshape(states.shape)
+
+    def series(self, t: Array, state: Array, logs: Array, reach: float, order: int) -> Array | None:
+        """New infections are a product, so their terms are Cauchy products."""
+        if sum(force.rank for force in self._timed_forces) <= _FEW_TERMS:
+            return None
+        terms, (groups, count, ages) = [state[None]], self._shape
+        pressures = np.empty((len(self._timed_forces), order, groups, ages))
+        moved = np.empty((len(self._timed_forces), order, groups, count, ages))
+
+        def infections(index: int, into: int, force: Array) -> Array:
+            k, shares = len(terms) - 1, self._split(terms[-1])[0]
+            pressures[index, k], moved[index, k] = force, self._moved(into, shares, k == 0)
+            new: Array = np.einsum("kgp,kgcp->gcp", pressures[index, k::-1], moved[index, : k + 1])
+            return new
+
+        for k in range(order):
+            terms.append(
+                self._slope(t, terms[k], logs[None], infections, k == 0) * (reach / (k + 1))
+            )
+        return np.concatenate(terms)
 
     @cached_property
     def _gathered(self) -> Array:
@@ -218,9 +256,6 @@ class TimedShares(Shares):
             infecting,
             size,
         )
-
-    def series(self, t: Array, state: Array, logs: Array, reach: float, order: int) -> None:
-        """The nodes of tau make the equations stiff."""
 
     def sizes(self, state: Array) -> Array:
         shares = np.abs(state[: self._rows]).max(axis=1).clip(self._seed)
