@@ -143,8 +143,6 @@
     /** Whether the model has yet to take what a button did. */
     pressed,
     held: (field) => waiting.some((each) => each.field === field && each.held),
-    recall,
-    keep,
     /** The edit that a field has made and the model does not hold yet. */
     pending: (field) => unfinished().findLast((each) => each.field === field)?.edit,
   };

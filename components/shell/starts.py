@@ -1,7 +1,6 @@
 """The row of ways to begin. assets/starts.js acts on it."""
 
 import json
-from typing import Any
 
 from dash import html
 from dash.development.base_component import Component
@@ -22,10 +21,6 @@ def _case_counts(*, keeps_model: bool) -> Change:
     )
 
 
-def _start(words: str, edit: Change, **more: Any) -> Component:
-    return button(words, edit, "start", **more)
-
-
 @job("starts", reads=(), lane="controls")
 def follow(scene: Scene) -> Updates:
     """Case counts are fitted with the present model, if that is an infection."""
@@ -39,12 +34,15 @@ def follow(scene: Scene) -> Updates:
 def layout() -> Component:
     """The row."""
     paper = change(preset=DEFAULT_MODEL, view="")
+    contacts, equations = (
+        change(view="model", options={"model.start": start}) for start in ("contacts", "equations")
+    )
     starts = [
         action("The paper's cases", "paper", class_name="start", data_edit=json.dumps(paper)),
-        _start("A disease in a country", change(preset=DISEASE, view="")),
-        _start("My contact matrix", change(view="model", options={"model.start": "contacts"})),
-        _start("My equations", change(view="model", options={"model.start": "equations"})),
-        _start("My case counts", _case_counts(keeps_model=False), id="start-cases"),
+        button("A disease in a country", change(preset=DISEASE, view=""), "start"),
+        button("My contact matrix", contacts, "start"),
+        button("My equations", equations, "start"),
+        button("My case counts", _case_counts(keeps_model=False), "start", id="start-cases"),
         action("Where I left off", "resume", class_name="start resume"),
     ]
     return html.Section(

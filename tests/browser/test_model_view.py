@@ -85,7 +85,8 @@ def test_a_model_file_is_opened_edited_saved_and_opened_again(page, tmp_path):
     shows(page, "parameters/0/value", "3")
     page.set("period", 4)
 
-    saved = page.download(".editor-bar .button:last-child")
+    page.click(".editor-bar summary")
+    saved = page.download(".editor-bar .entry:last-child")
     assert saved.read_text("utf-8").startswith("# Worked out by hand")
     assert r0core.load(saved).values == {"period": 4}
 

@@ -11,7 +11,7 @@ from r0core import Model
 from ...controls import option_box
 from ...panels import card, panel
 from ...state import Scene
-from ...view import Record, View
+from ...view import Record, View, only_where
 from . import plan, question, reach, supply
 
 _TYPE_NUMBER = (
@@ -93,11 +93,12 @@ def _record(scene: Scene) -> Record:
     return Record("\n".join(lines), method, [_TYPE_NUMBER, _FINAL_SIZE])
 
 
+_PLANNING = [only_where(_has_plans, job) for job in (plan.best, supply.curves)]
 VIEW = View(
     "control",
     "Control",
     _layout,
-    jobs=[plan.best, supply.curves, reach.bars, reach.named],
+    jobs=[*_PLANNING, reach.bars, reach.named],
     applies=lambda model: model.capabilities.infection,
     needs="a model of an infection",
     example="childhood",

@@ -83,8 +83,6 @@ def _use(found: Allocation) -> Component:
 @job("plan", reads=("values", *question.OPTIONS))
 def best(scene: Scene) -> Updates | More:
     model, asked = scene.model, question.read(scene)
-    if not model.capabilities.structure:
-        return {}
     found = question.allocate(model, asked)
     least = _least_supply(found) if scene.carry else "\N{NO-BREAK SPACE}"
     summary = [

@@ -72,8 +72,6 @@ def _plans(
 @job("supply", reads=("values", *question.WITHOUT_SUPPLY))
 def curves(scene: Scene) -> Updates | More:
     model, asked = scene.model, question.read(scene)
-    if not model.capabilities.structure:
-        return {}
     bands = question.allocate(model, asked._replace(doses=0.0)).bands
     rows = carried(_ROWS, scene.carry or [])[: len(_SUPPLIES)]
     rows = [row for row in rows if [*map(len, row)] == [1 + len(_RULES), len(bands)]]
