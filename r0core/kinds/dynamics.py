@@ -84,6 +84,8 @@ class System:
     blocks: Sequence[Sequence[int]] = ()
     conserves = False
     """Whether entries are amounts, whose sum movement keeps, and not densities or shares."""
+    empties = False
+    """Whether the blocks empty within a finite time, and so have no shape to follow."""
     widths: Array = np.ones(1)
     """The weight of each column in the norm of a shape, unless the system `conserves`."""
     importance: Array = np.ones(1)

@@ -44,13 +44,17 @@ def curve_errors(fine: Array, coarse: Array, tol: float, *, relative: bool) -> A
     `tol` is the finer one's tolerance in time. Runs that agree far within that do so by luck.
     """
     size = np.maximum(np.maximum(fine, coarse), 1e-300)
-    scale = size if relative else 1.0
-    apart = np.abs(fine - coarse)
-    # Two meshes that both miss a thin layer err alike for a while, so a wider reach counts too.
-    wide = np.minimum(maximum_filter1d(apart, 121), maximum_filter1d(apart / scale, 121) * scale)
-    errors: Array = np.maximum(2 * maximum_filter1d(apart / scale, 21) * scale, wide)
+    errors = _widened(apart := np.abs(fine - coarse))
+    if relative:
+        errors = np.minimum(errors, _widened(apart / size) * size)
     errors += LEAST_ERROR * tol * (size if relative else size + 0.01 * size.max())
     return errors * bool(fine.any() or coarse.any())
+
+
+def _widened(gaps: Array) -> Array:
+    """Two meshes that both miss a thin layer err alike for a while, so a wide reach counts too."""
+    widened: Array = np.maximum(2 * maximum_filter1d(gaps, 21), maximum_filter1d(gaps, 121))
+    return widened
 
 
 def gap(fine: Run, coarse: Run) -> float:

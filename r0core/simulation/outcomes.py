@@ -61,6 +61,8 @@ def judge(run: Run, soonest: float, peak: float) -> Verdict:
         limit = _stable_limit(run, late, span)
         return Verdict("settled", limit) if limit else Verdict("changing", plateau=True)
     main = late.totals[run.main]
+    if run.setup.scaled(int(run.phases(t[-1]))).system.empties and main[-1] < LITTLE * peak:
+        return Verdict("faded")
     # Just after a change, the numbers may still be falling from what held before.
     faded = main[-1] < LITTLE * peak and main[-1] <= main[-2] and (not begin or span >= soonest)
     return Verdict("faded" if faded and _may_fade(run, t[[-2, -1]]) else "changing")

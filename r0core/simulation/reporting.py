@@ -76,7 +76,7 @@ def report(
         early_rate=early,
         exponential=None if line is None else frozen(line),
         warnings=_warnings(fine, coarse, tol, heat.blur),
-        notes=dynamics.notes(totals[main], verdict.outcome),
+        notes=dynamics.notes(_while_known(totals[main], errors[main]), verdict.outcome),
         shares=dynamics.shares,
         population=dynamics.population,
         among=dynamics.among,
@@ -88,6 +88,12 @@ def report(
         + (2 * len(errors) + 8 + dynamics.classes + len(dynamics.bands)) * t.nbytes,
         **(_infections(fine, burdens, _sealed(counts), t) if burdens else {}),
     )
+
+
+def _while_known(curve: Array, errors: Array) -> Array:
+    """The curve, but 0 from when it is lost in its error for good."""
+    known: Array = curve * np.logical_or.accumulate((curve > errors)[::-1])[::-1]
+    return known
 
 
 def _sealed(curves: Mapping[str, Array]) -> Mapping[str, Array]:

@@ -27,7 +27,7 @@ class Scaled:
     """
 
     def __init__(self, system: System, start: Array, *, following: bool) -> None:
-        self.system, self._following = system, float(following)
+        self.system, self._following = system, float(following and not system.empties)
         self.stretch = Stretch(0.0, np.inf, 0)
         """The part of the run that is being followed, which sets the time of year."""
         self._shape, self._size = start.shape, start.size

@@ -50,6 +50,13 @@ def test_nobody_is_left_to_infect_after_a_stop_as_long_as_an_infection(pause, re
     assert run.incidence[run.t > 3.5].any() == returns
 
 
+def test_an_infection_that_is_stopped_fades_and_is_not_said_to_return():
+    model = r0core.EpidemicModel(length=10, ageing=False, infection_length=3, transmission=1)
+    run = r0core.simulate(model, 30, changes=[(2, "all-contacts", 0), (9, "all-contacts", 1)])
+    assert (run.outcome, run.notes) == ("faded", ())
+    assert run.infected[run.t > 6].max() < 1e-4 * run.infected.max()
+
+
 WHOLE = {
     "kind": "epidemic",
     "length": 6,

@@ -27,6 +27,8 @@ from .transport import Transport
 
 # A panel of tau is followed down to this share of the fullest one.
 _FEW = 1e-5
+# Without new infections, the nodes are followed down to this share of what they held.
+_EMPTY = 1e-2
 # Only sums of nodes are read, in which the ripples behind a front cancel. So a node may err more.
 _RIPPLES = 20
 # With forces of no more terms than this, the sweep makes implicit steps the cheaper ones.
@@ -64,6 +66,8 @@ class TimedShares(Shares):
         self._set_births()
         self._set_linear_part()
         self.start = self._seeded(rate)
+        self.empties = not (scale and self._timed_forces) and not len(self._mothers)
+        self._set_floor(self.start / self.start[self._rows :].max())
 
     def _set_forces(self, classes: Classes, scale: float) -> None:
         """Each force reads its own rows of what is shed, where `Shares` has it read the classes."""
@@ -261,10 +265,15 @@ class TimedShares(Shares):
         shares = np.abs(state[: self._rows]).max(axis=1).clip(self._seed)
         by_panel = np.abs(state[self._rows :]).reshape(np.prod(self._timed[:2]), -1)
         largest = by_panel.max(axis=1)
-        nodes = _RIPPLES * largest + _FEW * largest.max()
+        nodes = _RIPPLES * largest + _FEW * largest.max() + self._floor
         return np.append(shares.repeat(state.shape[1]), nodes.repeat(by_panel.shape[1]))
 
+    def _set_floor(self, state: Array) -> None:
+        """Nodes that only empty are soon all error, so they are measured by how full they were."""
+        self._floor = self.empties * _EMPTY * float(np.abs(state[self._rows :]).max())
+
     def resume(self, state: Array, logs: Array) -> Array:
+        self._set_floor(state)
         return np.concatenate([super().resume(state[: self._rows], 0 * logs), state[self._rows :]])
 
     def _true_shares(self, states: Array) -> Array:
