@@ -150,6 +150,8 @@ class Dynamics:
     """The number of rows in a state."""
     exact = True
     """Whether one point in each panel is exact, so that only the steps in time are refined."""
+    thin_layers = False
+    """Whether what enters a panel may change within a layer that is too thin to resolve."""
     may_fade = True
     """Whether a fall of the main total far below its peak can be the end of the story."""
     shares = False

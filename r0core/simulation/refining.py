@@ -112,7 +112,11 @@ class Refinement:
         return edges
 
     def _order(self, level: int) -> int:
-        return 1 if self._dynamics.exact else _LEVELS[level][0]
+        if self._dynamics.exact:
+            return 1
+        # What leaks through a layer that no mesh resolves has one sign for even orders, and the
+        # other for odd ones. Only if the two take turns does the gap between runs show it.
+        return _LEVELS[level][0] + (self._dynamics.thin_layers and level % 2)
 
     def _unknowns(self, level: int, edges: Array) -> int:
         return (len(edges) - 1) * self._order(level) * self._dynamics.classes

@@ -20,6 +20,8 @@ from .shares import Shares
 _TRACE = 1e-13
 # A pyramid that adds up to less than this is in shares, per cent or millions, and not in people.
 _COUNTED = 1e4
+# An infection is brief if a lifetime is this many times as long.
+_BRIEF = 50
 
 
 class Epidemic(Dynamics):
@@ -49,6 +51,7 @@ class Epidemic(Dynamics):
             phase.place(classes)
         self.classes, self.pace = classes.count * len(model.groups), self._phases[0].pace
         self.exact = all(phase.is_stepwise() for phase in self._distinct)
+        self.thin_layers = 0 < _BRIEF * model.ageing_speed < self.pace * model.length
         self.strata = {
             member: [group for group, name in enumerate(members) if name == member]
             for members in model.groups.labels.values()
