@@ -1,7 +1,5 @@
 """The speed benchmarks, as Markdown tables: `make bench`, or `make bench ARGS="solves sweeps"`."""
 
-import statistics
-
 import click
 from threadpoolctl import threadpool_limits
 
@@ -15,7 +13,7 @@ from .files import files, line_lists
 from .first_plot import first_plot
 from .flows import flows
 from .seasons import seasons
-from .simulations import simulation_seconds, simulations
+from .simulations import simulations
 from .sliders import sliders
 from .timing import duration, print_table
 
@@ -23,10 +21,9 @@ from .timing import duration, print_table
 def presets() -> None:
     def row(name: str) -> tuple[str, ...]:
         move = server_time(name)
-        simulation = statistics.median(simulation_seconds(name) for _ in range(3))
-        return name, f"{move.quick:.0f} ms", f"{move.slow:.0f} ms", duration(simulation)
+        return name, f"{move.quick:.0f} ms", f"{move.slow:.0f} ms"
 
-    header = "Preset", "Number and eigenfunctions", "Slower plots", "Simulation"
+    header = "Preset", "Number and eigenfunctions", "Slower plots"
     print_table(header, (row(preset.name) for preset in r0core.presets()))
 
 

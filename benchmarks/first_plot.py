@@ -1,22 +1,14 @@
 """How soon a new visitor sees a plot, beside the first release on the same machine."""
 
-import contextlib
-import io
 import statistics
-import subprocess
 import sys
-import tarfile
-import tempfile
-from collections.abc import Iterator
-from pathlib import Path
 from typing import NamedTuple
 
 from tests.browser.page import Page, chromium
 
-from .servers import ROOT, Server
+from .release import first_release
+from .servers import Server
 from .timing import duration, print_table
-
-FIRST_RELEASE = "630c48f"
 
 
 class Visit(NamedTuple):
@@ -67,20 +59,9 @@ def _cold_visit(server: Server, visit: Visit) -> float:
         return seconds_to_first_plot(page, visit)
 
 
-@contextlib.contextmanager
-def _first_release() -> Iterator[Path]:
-    archive = subprocess.run(["git", "archive", FIRST_RELEASE], cwd=ROOT, capture_output=True)
-    if archive.returncode:
-        raise RuntimeError(f"This needs a clone whose history holds commit {FIRST_RELEASE}.")
-    with tempfile.TemporaryDirectory() as folder:
-        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-            files.extractall(folder, filter="data")
-        yield Path(folder)
-
-
 def first_plot(rounds: int = 5) -> None:
     """Each visit has a new browser with an empty cache. Each server has had one visitor before."""
-    with _first_release() as folder, Server(_COMMAND, cwd=folder) as old, Server(_COMMAND) as new:
+    with first_release() as folder, Server(_COMMAND, cwd=folder) as old, Server(_COMMAND) as new:
         for server in old, new:
             _cold_visit(server, VISITS["Loopback"])
 

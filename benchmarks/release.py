@@ -21,8 +21,9 @@ FIRST_RELEASE = "630c48f"
 
 # It runs in the release's folder, which comes first on Python's path.
 _SIMULATOR = """
-import json, sys, time
+import json, os, sys, time
 import r0core
+assert r0core.__file__.startswith(os.getcwd())
 for name in sys.stdin:
     model = r0core.load(name.strip())
     r0core.clear_caches()

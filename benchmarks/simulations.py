@@ -1,4 +1,4 @@
-"""What a simulation costs, in dense solves at N = 300: `make bench ARGS=simulations`."""
+"""What a simulation costs, beside its rivals: `make bench ARGS=simulations`."""
 
 import statistics
 from collections.abc import Callable
@@ -12,24 +12,13 @@ import r0core
 from r0core.arrays import Array
 
 from .baseline import baseline_r0
+from .release import Timed, released_simulator
 from .timing import cold, duration, peak_megabytes, print_table, side_by_side
 
-# What each preset cost at commit 630c48f, in dense solves, and the error that it stated.
-RELEASED = {
-    "A3.1": (13.7, 1e-6),
-    "A3.2": (27.3, 7e-5),
-    "A3.3": (28.2, 6e-5),
-    "A1": (12.3, 1e-6),
-    "A2": (12.1, 9e-7),
-    "B3": (19.9, 8e-6),
-    "B1": (17.5, 1e-6),
-    "B2.1": (32.7, 6e-6),
-    "B2.2": (35.0, 6e-6),
-    "flu": (36.9, 6e-6),
-    "childhood": (13.3, 6e-6),
-    "chronic": (22.0, 2e-5),
-    "two-strains": (26.2, 1e-6),
-}
+RELEASED = "A1 A2 A3.1 A3.2 A3.3 B1 B2.1 B2.2 B3 flu two-strains childhood chronic"
+"""The presets that the first release has too."""
+# The first is the one that `solve_ivp` takes unless it is told otherwise.
+_METHODS = "RK45", "DOP853", "LSODA"
 _YEAR = 365.25
 _LATENT, _INFECTIOUS, _SEED = 2.0, 3.0, 1e-4
 
@@ -76,22 +65,44 @@ def _error(run: r0core.Simulation) -> str:
     return f"{run.errors[run.main].max() / run.totals[run.main].max():.0e}"
 
 
-def _presets() -> None:
+def _timed(preset: str) -> Timed:
+    seconds, run = simulation_seconds(preset), r0core.simulate(r0core.load(preset))
+    return Timed(seconds, run.t, run.totals[run.main], run.errors[run.main])
+
+
+def _errors(preset: str, run: Timed) -> tuple[float, float]:
+    """The true error, from a far finer run, and the stated one, as shares of the peak."""
+    truth = r0core.simulate(r0core.load(preset), run.t[-1], tol=1e-8)
+    _, ours, theirs = np.intersect1d(run.t, truth.t, return_indices=True)
+    missed = np.abs(run.total[ours] - truth.totals[truth.main][theirs]).max()
+    return missed / run.total.max(), run.error.max() / run.total.max()
+
+
+def _released() -> None:
+    def row(name: str) -> tuple[str, ...]:
+        olds, news = zip(*[(released(name), _timed(name)) for _ in range(7)], strict=True)
+        before, after = (statistics.median(run.seconds for run in runs) for runs in (olds, news))
+        pairs = zip(_errors(name, news[0]), _errors(name, olds[0]), strict=True)
+        errors = (f"{new:.0e} ({old:.0e})" for new, old in pairs)
+        return name, duration(after), f"{before / after:.1f}×", *errors
+
+    header = "Time", "Faster by (aim 5×)", "True error (the release's)", "Stated error"
+    with released_simulator() as released:
+        print_table(("Against the first release", *header), map(row, RELEASED.split()))
+
+
+def _others() -> None:
     def row(name: str) -> tuple[str, ...]:
         work = partial(r0core.simulate, r0core.load(name))
-        dense, ours = side_by_side(_dense, work, rounds=3 if name in RELEASED else 1)
-        gain, error = "", _error(work())
-        if name in RELEASED:
-            cost, stated = RELEASED[name]
-            gain, error = f"{cost * dense / ours:.1f}×", f"{error} ({stated:.0e})"
-        return name, duration(ours), f"{ours / dense:.1f}", gain, error
+        dense, ours = side_by_side(_dense, work, rounds=3)
+        return name, duration(ours), f"{ours / dense:.1f}", _error(work())
 
-    header = "Time", "Dense solves", "Against 630c48f (aim 5×)", "Stated error (at 630c48f)"
-    print_table(("Simulating a preset", *header), (row(each.name) for each in r0core.presets()))
+    names = [each.name for each in r0core.presets() if each.name not in RELEASED.split()]
+    print_table(("Another preset", "Time", "Dense solves", "Stated error"), map(row, names))
 
 
 def _cost(name: str, work: Callable[[], r0core.Simulation]) -> tuple[str, ...]:
-    dense, ours = statistics.median(cold(_dense) for _ in range(3)), cold(work)
+    dense, ours = side_by_side(_dense, work, rounds=3)
     error = _error(work())
     return name, duration(ours), f"{ours / dense:.0f}", f"{peak_megabytes(work):.0f} MB", error
 
@@ -144,25 +155,21 @@ def _peer() -> None:
         by_hand = partial(_by_hand, *_contacts(bands)[1:], run.t)
         truth = by_hand(1e-13, "DOP853")
         error = np.abs(run.infected - truth).max()
-        tol = next(
-            tol
-            for tol in 10.0 ** np.arange(-3, -13.1, -0.5)
-            if np.abs(by_hand(tol, "RK45") - truth).max() <= error
-        )
-        mine, peer = side_by_side(ours, partial(by_hand, tol, "RK45"), rounds=5)
-        return (
-            f"{bands} bands",
-            f"{error / truth.max():.0e}",
-            duration(mine),
-            duration(peer),
-            f"{peer / mine:.2f}×",
-        )
 
-    header = "SEIR without ageing", "True error", "`simulate`", "`solve_ivp`", "Speed (aim 1×)"
+        def rival(method: str) -> Callable[[], Array]:
+            tols = 10.0 ** np.arange(-3, -13.1, -0.5)
+            tol = next(tol for tol in tols if np.abs(by_hand(tol, method) - truth).max() <= error)
+            return partial(by_hand, tol, method)
+
+        mine, *peers = side_by_side(ours, *map(rival, _METHODS), rounds=9)
+        gains = (f"{peer / mine:.2f}×" for peer in peers)
+        return f"{bands} bands", f"{error / truth.max():.0e}", duration(mine), *gains
+
+    header = "SEIR without ageing", "True error", "Time", *(f"Against {m}" for m in _METHODS)
     print_table(header, map(row, (16, 85)))
 
 
 def simulations() -> None:
-    """Print the four tables."""
-    for table in (_presets, _large, _growing, _peer):
+    """Print the five tables."""
+    for table in (_released, _others, _large, _growing, _peer):
         table()

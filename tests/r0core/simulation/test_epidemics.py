@@ -150,6 +150,31 @@ def test_a_front_is_drawn_without_wiggles():
     assert np.abs(run.profile - step).mean(axis=1).max() < 0.02
 
 
+def test_the_error_shows_what_leaks_through_layers_that_no_mesh_resolves():
+    # An infection lasts days, so the layers after birth and after the dose are very thin.
+    model = r0core.load("childhood").with_parameters(coverage=0.6, p=0.15)
+    run, finer = simulate(model, 80), simulate(model, 80, tol=1e-6)
+    _, ours, theirs = np.intersect1d(run.t, finer.t, return_indices=True)
+    missed = np.abs(run.susceptible[ours] - finer.susceptible[theirs])
+    assert (missed <= run.errors["susceptible"][ours]).all()
+    assert (np.abs(run.attack_rates - finer.attack_rates) <= run.by_age.errors).all()
+
+
+def test_harm_by_single_years_needs_no_panel_for_each():
+    ages = np.arange(60.0)
+    tables = {"harm": {"ages": ages.tolist(), "values": (ages / 60).tolist()}}
+    keys = {"length": 60, "ageing": False, "contact": "1 + x / 30", "removal": 1}
+    run = simulate(EpidemicModel(**keys, tables=tables), 40, seed_share=1e-3)
+    # Each age escapes with exp(−contact × all infections), which fixes those.
+    x = (np.arange(60_000) + 0.5) / 1000
+    attack = fixed_point(
+        lambda z: 0.999 * -np.expm1(-(1 + x / 30) * (z.mean() + 1e-3)),
+        0 * x + 1,
+        method="iteration",
+    )
+    assert run.harm["harm"][-1] == pytest.approx((attack * np.floor(x) / 60).mean(), rel=1e-6)
+
+
 def test_a_strain_that_is_not_seeded_stays_away_and_is_named():
     model = r0core.load("two-strains").with_parameters(p_young=0.2)
     alone, both = simulate(model, until=60), simulate(model, until=60, into="*")
