@@ -37,7 +37,9 @@ class Burden:
     def __init__(self, run: Run, incidence: Array) -> None:
         people, counted = run.scaled.system.people, run.setup.dynamics.counted
         total = people[counted].sum()
-        self._ages, self._curves = run.setup.dynamics.ages, run.curves
+        # A table's age may lie a rounding error past an edge, so each part is read in its middle.
+        edges = np.append(run.setup.dynamics.ages, run.mesh.edges[-1])
+        self._ages, self._curves = (edges[1:] + edges[:-1]) / 2, run.curves
         self._rates, self._people = incidence / total, people / total
         self._by_age = self._rates[:, counted].sum(axis=1)
 

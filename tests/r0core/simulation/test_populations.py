@@ -139,6 +139,14 @@ def test_a_table_by_age_turns_infections_into_harm_in_people():
     assert not simulate(banded(tables=tables), 100, harm=[]).harm
 
 
+@pytest.mark.parametrize("ages", [[1e-15, 40], [0, 40 + 1e-14], [0, 40 - 1e-14], [0, 40, 90]])
+def test_a_harm_table_may_miss_an_edge_by_rounding_or_pass_the_last_age(ages):
+    tables = {"deaths": {"ages": ages, "values": [0.1, 0.5, 0.9][: len(ages)]}}
+    keys = {"ageing": False, "units": {"age": "year"}, "tables": tables}
+    run = simulate(EpidemicModel(length=80, contact=2, removal=1, **keys), 10)
+    assert run.harm["deaths"][-1] == pytest.approx(0.3 * run.infections[-1])
+
+
 def test_a_pyramid_of_people_is_the_population_and_one_of_shares_is_not():
     counted = banded(population={"ages": AGES, "counts": [2e5, 6e5, 2e5]})
     assert simulate(counted, 1, seed_cases=10).infected[0] == pytest.approx(1e-5)
