@@ -18,6 +18,9 @@ from .switch_times import switch_times
 
 # The shares of the length at which a rate of both x and t is surveyed in t.
 _PLACES = (0.03, 0.37, 0.71, 0.97)
+# As shares of the period: a step in time may pass over a panel narrower than the first, and panels
+# narrower than the second only close in on a singular point.
+_BRIEF, _SINGULAR = 0.1, 1e-5
 
 
 def formula_edges(model: Model) -> tuple[Array, str | None]:
@@ -38,6 +41,17 @@ def formula_edges(model: Model) -> tuple[Array, str | None]:
                 if not survey.resolved or any(survey.poles):
                     cause = f"{rate.key} has more detail in t than can be resolved."
     return edges, cause
+
+
+def stopping_times(model: Model) -> tuple[float, ...]:
+    """The times inside the period at which a step must end: the switches, and around each pulse.
+
+    A stepper reads the rates at a few times only, so it could pass over a pulse and see no error.
+    """
+    edges, period = formula_edges(model)[0], model.period or 1.0
+    before, after = np.diff(edges)[:-1] / period, np.diff(edges)[1:] / period
+    kept = (np.minimum(before, after) < _BRIEF) & (np.maximum(before, after) > _SINGULAR)
+    return tuple(np.union1d(edges[1:-1][kept], switch_times(model)).tolist())
 
 
 def follows_calendar(model: Model) -> bool:

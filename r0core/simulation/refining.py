@@ -9,7 +9,6 @@ from ..errors import ModelError, TimeLimitError
 from ..kinds.dynamics import Dynamics, Scenario
 from ..model.model import Model
 from ..numerics.chebyshev.panels import Mesh, gauss, merged
-from ..numerics.switch_times import switch_times
 from .binning import is_blurred
 from .comparing import LEAST_ERROR, gap, weakest_panels
 from .outcomes import LITTLE, LONGEST, Verdict, Watch, judge, round_times
@@ -94,7 +93,7 @@ class Refinement:
             earliest = growing if rate > 0 else min(typical, -1 / rate)
             latest = 30 * max(growing if rate > 0 else math.log(LITTLE) / rate, typical)
         if period := self._timeline.period:
-            affordable = _STRETCHES / (1 + len(switch_times(self._timeline.models[0])))
+            affordable = _STRETCHES / (1 + len(self._timeline.stops(self._timeline.models[0])))
             latest = max(min(latest, 10 * earliest, affordable * period), _PERIODS * period)
             earliest = min(earliest, latest)
         if (changed := float(self._timeline.times[-1])) > self._longest / 2:

@@ -1,7 +1,8 @@
 """Changes of parameters and the seasons: which equations hold at each time of a run."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from itertools import count, groupby, islice
 from numbers import Real
 from typing import Any, NamedTuple
@@ -15,6 +16,7 @@ from ..formulas.parser import canonical
 from ..model.model import Model
 from ..model.schema import finite_number
 from ..numerics.switch_times import switch_times
+from ..numerics.time_edges import stopping_times
 
 # What a change names to multiply all new infections. No parameter can have this name.
 ALL_CONTACTS = "all-contacts"
@@ -107,6 +109,8 @@ class Timeline:
             times.append(time)
         self.models, self.times, self.contacts = tuple(models), np.array(times), tuple(contacts)
         self.period, self.start = model.period, start
+        self.stops = cache(stopping_times)
+        """For one of the models, the times within the period at which a stretch ends."""
 
     def phases(self, t: Array) -> Indices:
         return np.searchsorted(self.times, t, side="right") - 1
@@ -123,12 +127,16 @@ class Timeline:
             stretch.begin
             for phase, model in enumerate(self.models)
             if self.period is not None and len(switch_times(model))
-            for stretch in self.stretches(phase, until)
+            for stretch in self._cut(phase, until, switch_times(model))
         )
         first = list(islice(switches, _MOST_JUMPS + 1))
         return np.union1d(self.times, first if len(first) <= _MOST_JUMPS else [])
 
     def stretches(self, phase: int, until: float) -> Iterator[Stretch]:
+        return self._cut(phase, until, self.stops(self.models[phase]) if self.period else ())
+
+    def _cut(self, phase: int, until: float, within: Sequence[float]) -> Iterator[Stretch]:
+        """A phase, cut where a period begins and at the times `within` it."""
         begin = float(self.times[phase])
         end = min([until, *self.times[phase + 1 : phase + 2]])
         if begin >= end:
@@ -136,7 +144,7 @@ class Timeline:
         if (period := self.period) is None:
             yield Stretch(begin, end, phase)
             return
-        switches, margin = (*switch_times(self.models[phase]), period), _INSIDE * period
+        switches, margin = (*within, period), _INSIDE * period
         for cycle in count(math.floor((begin + self.start) / period)):
             origin = cycle * period - self.start
             for switch in switches:

@@ -36,6 +36,15 @@ def test_a_change_holds_the_calibrations_scale_and_is_compared_with_doing_nothin
     assert "scale is held" in simulate(model, 9, changes=[(3, "r0", 0.5)]).warnings[0]
 
 
+@pytest.mark.parametrize(("day", "width"), [(37.3, 1), (100, 0.2)])
+def test_no_step_passes_over_a_brief_smooth_pulse(day, width):
+    pulse, gain = f"0.01 + exp(-((t - {day}) / {width})^2) / {width}", np.exp(2 * np.sqrt(np.pi))
+    epidemic = simulate(classical(period=365, contact=pulse, removal=0.01), 730, seed_share=1e-12)
+    assert epidemic.infected[-1] / 1e-12 == pytest.approx(gain, rel=1e-6)
+    cells = CellModel(length=1, period=365, diffusion=1, division=pulse, death=0.01)
+    assert simulate(cells, 730, seed_share=1).total[-1] == pytest.approx(gain, rel=1e-5)
+
+
 def test_a_change_works_in_cells_and_in_flows():
     cells = CellModel(length=1, parameters={"b": 3}, diffusion=1, division="b", death="1 + S")
     run = simulate(cells, 9, changes=[(4, "b", 1.5)])
