@@ -1,8 +1,9 @@
 """How the paper's method approaches the true answer as N grows (Breda et al., section 4.1)."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -12,6 +13,10 @@ from ..arrays import Array, Indices, frozen
 from ..errors import ModelError
 from ..model.model import Model
 from .solve import checked_degree, solve
+
+JUDGED_POINTS = 1000
+Approximation = tuple[float, Array, Array | None]
+"""R0, the points at which φ is judged, and φ there."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +43,7 @@ class Convergence:
         return f"Convergence({len(self.n)} degrees, at n={self.n[-1]}: {last})"
 
 
-def checked_degrees(ns: Iterable[int]) -> Indices:
+def _checked_degrees(ns: Iterable[int]) -> Indices:
     degrees = np.array([checked_degree(n) for n in islice(ns, 10 * limits.DEGREE)], dtype=np.intp)
     if not degrees.size:
         raise ModelError("is empty. Give at least one degree.", "n")
@@ -71,21 +76,39 @@ def convergence(model: Model, ns: Iterable[int]) -> Convergence:
     >>> r0core.convergence(r0core.load("B3"), [4, 8, 16]).n.tolist()
     [4, 8, 16]
     """
-    degrees = checked_degrees(ns)
-    true, x = solve(model), np.linspace(0, model.length, 1000)
-    exact = None if true.phi is None else true.phi(x)
-    r0, phi_error = np.full((2, len(degrees)), math.nan)
-    for index, n in enumerate(degrees):
+    return errors_of(partial(by_polynomial, model), model, ns)
+
+
+def by_polynomial(model: Model, n: int) -> Approximation:
+    result, x = solve(model, n), np.linspace(0, model.length, JUDGED_POINTS)
+    return result.r0, x, None if result.phi is None else result.phi(x)
+
+
+def errors_of(
+    method: Callable[[int], Approximation],
+    model: Model,
+    ns: Iterable[int],
+    r0: float | None = None,
+    phi: Callable[[Array], Array] | None = None,
+) -> Convergence:
+    """How far `method` is, at each size, from `r0` and `phi` or else from the adaptive answer."""
+    degrees, true = _checked_degrees(ns), solve(model)
+    exact = true.phi if phi is None else phi
+    values, phi_error = np.full((2, len(degrees)), math.nan)
+    for index, n in enumerate(degrees.tolist()):
         try:
-            result = solve(model, n)
+            with np.errstate(all="ignore"):
+                values[index], x, shape = method(n)
         except ModelError as error:
-            if error.key != "n":
+            if error.key != "n":  # A singular M at one size leaves a gap.
                 raise
             continue
-        r0[index] = result.r0
-        if exact is not None and result.phi is not None:
-            # The polynomial is 1 at a node and φ at its peak, so first give them one scale.
-            values = result.phi(x)
-            phi_error[index] = np.abs(values * (exact.max() / np.abs(values).max()) - exact).max()
+        if exact is not None and shape is not None:
+            phi_error[index] = np.abs(_peak_at_one(shape) - _peak_at_one(exact(x))).max()
     with np.errstate(invalid="ignore"):
-        return Convergence(degrees, frozen(r0), frozen(np.abs(r0 - true.r0)), frozen(phi_error))
+        r0_error = np.abs(values - (true.r0 if r0 is None else r0))
+    return Convergence(degrees, frozen(values), frozen(r0_error), frozen(phi_error))
+
+
+def _peak_at_one(values: Array) -> Array:
+    return values / (np.abs(values).max() or 1)

@@ -1,7 +1,7 @@
 """The errors of several ways of computing R0, measured alike so that they can be compared."""
 
-import math
 from collections.abc import Iterable
+from functools import partial
 from numbers import Real
 from typing import Literal, get_args
 
@@ -9,15 +9,21 @@ import numpy as np
 from scipy.linalg import eig
 
 from .. import limits
-from ..arrays import Array, frozen
+from ..arrays import Array
 from ..errors import ModelError, quoted, suggestion
 from ..kinds.registry import kind_of
 from ..model.model import Model
 from ..numerics.chebyshev.polynomial import interpolate
 from ..numerics.eigenpairs.collocation import Collocation
 from ..solving.calibration import scale_of
-from ..solving.convergence import Convergence, checked_degrees
-from ..solving.solve import collocation, solve
+from ..solving.convergence import (
+    JUDGED_POINTS,
+    Approximation,
+    Convergence,
+    by_polynomial,
+    errors_of,
+)
+from ..solving.solve import collocation
 from .shapes import Shape, as_rate
 
 Method = Literal["collocation", "qz", "euler", "theta"]
@@ -75,37 +81,21 @@ def convergence_of(
         raise ModelError(f"there is no method {quoted(method)}. {hint}", "method")
     if not (isinstance(weight, Real) and 0.5 <= weight <= 1):
         raise ModelError(f"must lie from 0.5 to 1 to be stable, not {quoted(weight)}.", "weight")
-    degrees = checked_degrees(ns)
-    true = solve(model)
-    exact = true.phi if phi is None else as_rate(model, phi, "phi")
-    values, phi_error = np.full((2, len(degrees)), math.nan)
-    for index, n in enumerate(degrees.tolist()):
-        try:
-            with np.errstate(all="ignore"):
-                values[index], x, shape = _solved(method, model, n, weight)
-        except ModelError as error:
-            if error.key != "n":  # A singular M at one size leaves a gap.
-                raise
-            continue
-        if exact is not None and shape is not None:
-            phi_error[index] = np.abs(_peak_at_one(shape) - _peak_at_one(exact(x))).max()
-    with np.errstate(invalid="ignore"):
-        r0_error = np.abs(values - (true.r0 if r0 is None else r0))
-    return Convergence(degrees, frozen(values), frozen(r0_error), frozen(phi_error))
+    exact = None if phi is None else as_rate(model, phi, "phi")
+    return errors_of(partial(_solved, method, model, weight), model, ns, r0, exact)
 
 
-def _solved(
-    method: Method, model: Model, n: int, weight: float
-) -> tuple[float, Array, Array | None]:
-    """R0, the points at which φ is judged, and φ there."""
-    if method in ("euler", "theta"):
-        matrices = kind_of(model).even_steps(model, n, 1.0 if method == "euler" else weight)
-        matrices = matrices.scaled(scale_of(model).value)
-        value, phi, _ = matrices._dominant()
-        return abs(value), matrices.x, None if phi is None else phi.sum(axis=0)
-    matrices, x = collocation(model, n), np.linspace(0, model.length, 1000)
-    value, phi = _by_qz(matrices) if method == "qz" else matrices._dominant()[:2]
-    return abs(value), x, None if phi is None else interpolate(phi.sum(axis=0), x, model.length)
+def _solved(method: Method, model: Model, weight: float, n: int) -> Approximation:
+    if method == "collocation":
+        return by_polynomial(model, n)
+    if method == "qz":
+        value, phi = _by_qz(collocation(model, n))
+        x = np.linspace(0, model.length, JUDGED_POINTS)
+        return abs(value), x, None if phi is None else interpolate(phi.sum(axis=0), x, model.length)
+    matrices = kind_of(model).even_steps(model, n, 1.0 if method == "euler" else weight)
+    matrices = matrices.scaled(scale_of(model).value)
+    value, phi, _ = matrices._dominant()
+    return abs(value), matrices.x, None if phi is None else phi.sum(axis=0)
 
 
 def _by_qz(matrices: Collocation) -> tuple[complex, Array | None]:
@@ -118,7 +108,3 @@ def _by_qz(matrices: Collocation) -> tuple[complex, Array | None]:
     phi = np.zeros(len(matrices._kept), dtype=vectors.dtype)
     phi[matrices._kept] = vectors[:, best]
     return complex(values[best]), matrices._scaled(phi) if values[best] else None
-
-
-def _peak_at_one(values: Array) -> Array:
-    return values / (np.abs(values).max() or 1)
