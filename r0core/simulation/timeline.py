@@ -34,7 +34,10 @@ class Change(NamedTuple):
 
 
 class Stretch(NamedTuple):
-    """A time in which the equations are smooth. At `origin` the present period began."""
+    """A time in which the equations are smooth. At `origin` the present period began.
+
+    The seasons are read at least `margin` inside its ends. That is 0 if there are no seasons.
+    """
 
     begin: float
     end: float

@@ -55,12 +55,14 @@ class Integrator:
             yield step
 
     def _is_stiff(self, equation: Expanding, t: float, size: int) -> bool:
+        """Whether Taylor's steps are so short that Radau's method would finish sooner."""
         # As measured, a step of Radau's costs about this many of Taylor's.
         ratio = (2 + size / 140) / (1 + 2 * equation.seasonal)
         needed = (self._span - t if t < self._span else t) / self._taylor.length / ratio
         return needed > (_NEARLY if self._count > _TRIED * ratio else _HOPELESS)
 
     def _first(self, equation: Expanding, t: float, y: Array) -> float:
+        """The length of Radau's first step, where Taylor's method has not shown one."""
         sizes = equation.sizes(y)
         # Entries that start at nothing would otherwise ask for a first step of no length.
         sizes = sizes + 0.1 * np.median(sizes)

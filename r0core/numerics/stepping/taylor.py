@@ -1,8 +1,9 @@
 """Taylor's method, for equations that are not stiff and can give the series of their solution.
 
 A step adds up y(t + h) = Σ yₖhᵏ, and is as long as leaves the last two terms within the tolerance,
-so none is rejected and no system is solved (Jorba and Zou 2005, Experimental Mathematics 14). It is
-then kept as a polynomial of half the degree, through Chebyshev points, which is as accurate.
+so no system is solved (Jorba and Zou 2005, Experimental Mathematics 14). It is then kept as a
+polynomial of half the degree, through Chebyshev points, which is as accurate. Only with seasons can
+a step be rejected, since the series knows those from a sample.
 """
 
 from collections.abc import Iterator
@@ -74,7 +75,7 @@ class Taylor:
         shares: Array,
         sizes: Array,
     ) -> float:
-        """In tolerances. The series knows the seasons only from a few times within its reach."""
+        """How far the series misses the equation at `shares` of its reach, in tolerances."""
         basis = shares[1:-1, None] ** _POWERS
         slopes = equation.series_slope(t + reach * shares[1:-1], basis.dot(series))
         missed = reach * slopes - (basis[:, :-1] * _POWERS[1:]).dot(series[1:])
