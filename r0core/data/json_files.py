@@ -2,11 +2,11 @@
 
 import json
 import re
-from collections.abc import Iterator, Sequence
-from itertools import pairwise, zip_longest
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, pairwise, zip_longest
 from typing import Any
 
-from ..errors import ModelError
+from ..errors import ModelError, quoted
 from .grid import Grid, make_grid, number_text
 from .text import decode
 from .words import folded
@@ -20,7 +20,7 @@ _CORNERS = {"participants": "participant / contact", "contacts": "contact / part
 # Pasted JSON may have lines of comment, or the fence of a Markdown block, around it.
 _AROUND = re.compile(r"^[ \t]*(?:```|//|#).*", re.MULTILINE)
 
-Cells = Sequence[Sequence[Any]]
+Cells = Iterable[Sequence[Any]]
 
 
 def looks_like_json(raw: bytes) -> bool:
@@ -32,7 +32,9 @@ def read_json(raw: bytes) -> list[Grid]:
     if len(raw) > _MOST_BYTES:
         raise ModelError(f"The limit for JSON is {_MOST_BYTES / 1e6:g} MB. Save the data as CSV.")
     try:
-        document = json.loads(_AROUND.sub("", decode(raw)), parse_int=float)
+        document = json.loads(
+            _AROUND.sub("", decode(raw)), parse_int=float, object_pairs_hook=_mapping
+        )
     except json.JSONDecodeError as error:
         raise ModelError(
             f"The JSON is faulty at line {error.lineno}, column {error.colno}: {error.msg}."
@@ -50,6 +52,15 @@ def read_json(raw: bytes) -> list[Grid]:
     return sheets
 
 
+def _mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """The last of two equal keys holds in JSON, which would hide a mistyped age or date."""
+    mapping = dict(pairs)
+    for key, value in pairs if len(mapping) < len(pairs) else ():
+        if value is not mapping[key] and value != mapping[key] and re.search(r"\d", key):
+            raise ModelError(f"The JSON gives {quoted(key)} two values. Keep one.")
+    return mapping
+
+
 def _text(cell: Any) -> str:
     if isinstance(cell, float):
         return number_text(cell)
@@ -63,7 +74,10 @@ def _all(items: Any, kind: Any) -> bool:
 def _tables(
     node: Any, path: tuple[str, ...], ages: list[Any] | None, corner: str = ""
 ) -> Iterator[tuple[tuple[str, ...], Cells]]:
-    """Each table within `node`, with the keys that lead to it. `ages` stood beside it or above."""
+    """Each table within `node`, with the keys that lead to it.
+
+    `ages` and `corner` come from keys that stood beside it or above.
+    """
     if isinstance(node, list):
         if rows := _from_list(node, ages, corner):
             yield path, rows
@@ -73,17 +87,17 @@ def _tables(
             return
         named = [key for key in node if folded(key) in _AGE_KEYS and isinstance(node[key], list)]
         ages = node[named[0]] if named else ages
+        corner = _CORNERS.get(str(node.get("rows")), corner)
         for key in node:
             if key not in named:
-                yield from _tables(
-                    node[key], (*path, key), ages, _CORNERS.get(str(node.get("rows")), "")
-                )
+                yield from _tables(node[key], (*path, key), ages, corner)
 
 
 def _from_list(items: list[Any], ages: list[Any] | None, corner: str) -> Cells:
     if _all(items, dict):
-        keys = list(items[0])
-        return [keys, *([record.get(key, "") for key in keys] for record in items)]
+        # Any record may leave a key out. Rows are made as needed, so too many keys fail at once.
+        keys = list(dict.fromkeys(chain.from_iterable(items)))
+        return chain([keys], ([record.get(key, "") for key in keys] for record in items))
     is_matrix = _all(items, list)
     if not is_matrix and not any(isinstance(item, float) for item in items):
         return []

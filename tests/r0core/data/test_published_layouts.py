@@ -264,3 +264,19 @@ def test_a_refusal_names_its_cause_and_the_way_out(reader, text, cause):
 def test_faults_of_json_and_numpy_files(raw, message):
     with pytest.raises(ModelError, match=message):
         read_contacts(raw)
+
+
+def test_json_says_what_its_rows_are_for_the_matrices_nested_in_it():
+    raw = b'{"ages": [0, 5], "rows": "contacts", "matrices": {"home": [[1, 2], [3, 4]]}}'
+    assert read_contacts(raw).matrix.tolist() == [[1, 3], [2, 4]]
+
+
+def test_json_keeps_a_column_that_its_first_record_lacks():
+    raw = b'[{"age": "0-4", "men": 1}, {"age": "5+", "men": 1, "women": 5}]'
+    with pytest.raises(ModelError, match="women"):
+        read_population(raw)
+
+
+def test_json_may_not_give_one_band_two_values():
+    with pytest.raises(ModelError, match="'5-9' two values"):
+        read_population(b'{"0-4": 1, "5-9": 2, "5-9": 7, "10+": 3}')
