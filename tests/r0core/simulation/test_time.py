@@ -43,6 +43,9 @@ def test_no_step_passes_over_a_brief_smooth_pulse(day, width):
     assert epidemic.infected[-1] / 1e-12 == pytest.approx(gain, rel=1e-6)
     cells = CellModel(length=1, period=365, diffusion=1, division=pulse, death=0.01)
     assert simulate(cells, 730, seed_share=1).total[-1] == pytest.approx(gain, rel=1e-5)
+    flows = {"S -> I": f"({pulse}) * S * I", "I -> R": "0.01 * I"}
+    model = r0core.FlowModel(infected=["I"], period=365, start={"S": 1, "I": 1e-12}, flows=flows)
+    assert simulate(model, 730).infected[-1] / 1e-12 == pytest.approx(gain, rel=1e-5)
 
 
 def test_a_change_works_in_cells_and_in_flows():
