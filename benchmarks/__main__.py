@@ -11,6 +11,7 @@ from .drag import measure_drag, server_time
 from .epidemics import epidemic_features, epidemic_short_cuts
 from .files import files, line_lists
 from .first_plot import first_plot
+from .fit_windows import fit_windows
 from .flows import flows
 from .seasons import seasons
 from .simulations import simulations
@@ -49,6 +50,7 @@ PARTS = {
         line_lists,
         flows,
         decisions,
+        fit_windows,
         seasons,
         sliders,
         presets,
