@@ -118,23 +118,21 @@
     explorer.upload.follow();
   };
 
-  const removesRow = (edit) =>
-    /^remove( flow| stage)?$/.test(edit.do) && Number.isInteger(edit.path.at(-1));
-
   Object.assign(explorer.actions, {
     edit(button) {
       // The second half of a double click would act on whatever moves into the button's place.
       if (pressed() || performance.now() < quietUntil) return;
       if (getComputedStyle(button).pointerEvents === "none") return;
       quietUntil = performance.now() + DOUBLE_CLICK_MS * button.classList.contains("remove");
-      const edit = JSON.parse(button.dataset.edit);
-      const list = removesRow(edit) && `${edit.path.slice(0, -1).join("/")}/`;
-      // The fields of this list are about to stand for other entries.
-      for (const each of unfinished()) {
-        if (list && each.field?.startsWith(list)) Object.assign(each, { field: null, held: false });
+      for (const path of JSON.parse(button.dataset.rows ?? "[]")) {
+        const list = `${path.slice(0, -1).join("/")}/`;
+        // The fields of this list are about to stand for other entries.
+        for (const each of unfinished()) {
+          if (each.field?.startsWith(list)) Object.assign(each, { field: null, held: false });
+        }
+        explorer.fields.closeUp(list, path.at(-1));
       }
-      queue(edit);
-      if (list) explorer.fields.closeUp(list, edit.path.at(-1));
+      queue(JSON.parse(button.dataset.edit));
     },
   });
 

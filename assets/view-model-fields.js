@@ -99,6 +99,16 @@
     else if (typeof range[0] === "number") control.setSelectionRange(...range);
   }
 
+  /** A label such as "low with high" says which entry a field holds, so it goes with the value. */
+  function moveWords(from, to) {
+    for (const part of [".field-label", ".field-help"]) {
+      const [source, target] = [from, to].map((box) => box.closest(".field")?.querySelector(part));
+      if (source && target && source.textContent !== target.textContent) {
+        target.textContent = source.textContent;
+      }
+    }
+  }
+
   /**
    * Move the rows of a `list` up over a removed one, without waiting for the server. An edit names
    * its row by its place, so what is typed meanwhile would otherwise go to the next row.
@@ -111,6 +121,7 @@
       if (!(+place >= removed)) continue;
       const next = controls.get(list + [+place + 1, ...rest].join("/"));
       write(control, next ? read(next) : "");
+      if (next) moveWords(next, control);
       refusals.delete(name);
     }
     typedIn = null;

@@ -33,8 +33,10 @@ def shown(scene, tab):
     return form.compute(Scene(state))["model-values"]["data"]["values"]
 
 
-def relative(rate, member, number):
-    return {"do": "relative", "rate": rate, "member": member, "value": number, "kind": "quantity"}
+def relative(rate, number):
+    """Sets a rate of the first factor's second member."""
+    path = ["groups", 0, "shares", 1]
+    return {"do": "relative", "rate": rate, "path": path, "value": number, "kind": "quantity"}
 
 
 def test_two_doses_and_their_removal():
@@ -97,7 +99,7 @@ def test_closing_schools_moves_r_in_a_country_with_a_known_r0():
 
 
 def test_groups_that_differ_and_mix():
-    core = [relative(rate, "high", "5") for rate in ("susceptibility", "transmission")]
+    core = [relative(rate, "5") for rate in ("susceptibility", "transmission")]
     scene = after(PLAIN, RISK, *core)
     assert r0(scene) == pytest.approx(2 * (0.9 + 0.1 * 25))
     assert r0(after(scene.text, {"do": "mixing", "index": 0, "pattern": "own"})) == pytest.approx(
@@ -108,8 +110,8 @@ def test_groups_that_differ_and_mix():
         scene.text, {"do": "rename", "path": ["groups", 0, "shares", 1], "value": "core"}
     )
     assert shown(renamed, "groups")["groups/0/shares/1/transmission"] == "5"
-    assert r0(after(renamed.text, relative("transmission", "core", ""))) == pytest.approx(2.8)
-    assert "number" in refusal(scene.text, relative("transmission", "high", "twice"))
+    assert r0(after(renamed.text, relative("transmission", ""))) == pytest.approx(2.8)
+    assert "number" in refusal(scene.text, relative("transmission", "twice"))
 
     gone = after(scene.text, {"do": "remove group", "path": ["groups", 0]})
     assert (list(gone.model.values), r0(gone)) == (["days"], pytest.approx(2))
@@ -120,7 +122,7 @@ def test_a_member_comes_and_goes_with_its_row_and_column():
         PLAIN,
         {"do": "group", "name": "sex"},
         {"do": "mixing", "index": 0, "pattern": "others"},
-        relative("transmission", "men", "4"),
+        relative("transmission", "4"),
     )
     assert r0(sexes) == pytest.approx(4)
     three = after(sexes.text, {"do": "member", "index": 0})

@@ -6,7 +6,7 @@ the form, and the cursor and the plots stay where they are.
 
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -52,12 +52,20 @@ def add_button(label: str, path: Path, entry: Any, focus: str | None = None) -> 
     return edit_button(f"+ {label}", "button add", do="add", path=path, entry=entry, focus=focus)
 
 
-def remove_button(what: str, path: Path, do: str = "remove") -> Component:
+def remove_button(
+    what: str, path: Path, do: str = "remove", along: Sequence[Path] = ()
+) -> Component:
+    """`along` are the entries of other lists that go with it, each list's last first.
+
+    The browser closes these lists up at once, so their fields must name entries by place.
+    """
     words = [
         html.Span("×", **attributes(aria_hidden="true")),
         html.Span(f"Remove {what}", className="unseen"),
     ]
-    return edit_button(words, "chip remove", do=do, path=path)
+    rows = json.dumps([each for each in (path, *along) if isinstance(each[-1], int)])
+    edit = json.dumps({"do": do, "path": path})
+    return action(words, "edit", class_name="chip remove", data_edit=edit, data_rows=rows)
 
 
 def about(text: Any) -> Component:
@@ -144,8 +152,12 @@ class Form:
         """`kind` is text, names, number, numbers, formula, or rate: one that stays when emptied."""
         return input_box(kind, hint, **self._tie(path, kind, shown(lookup(self.document, path))))
 
-    def name_box(self, path: Path, name: object, do: str = "rename") -> Component:
-        return input_box("name", data_held="", **self._tie(path, "name", str(name), do))
+    def name_box(
+        self, path: Path, name: object, do: str = "rename", part: Sequence[str] = ()
+    ) -> Component:
+        """`part` tells it from a field for the value at the same `path`."""
+        tie = self.tie([*path, *part], str(name), do=do, path=path, kind="name")
+        return input_box("name", data_held="", **tie)
 
     def area(self, path: Path) -> Component:
         tie = self._tie(path, "text", shown(lookup(self.document, path)))

@@ -58,7 +58,7 @@ def _factor(form: Form, index: int, name: str) -> Component:
     return card(
         name,
         html.Div(line, className="entry-line labels"),
-        *(_member(form, [*path, "shares", place], each) for place, each in enumerate(members)),
+        *(_member(form, index, place, members) for place in range(len(members))),
         message_slot(f"groups.{name}.shares"),
         row(edit_button("+ Add a member", "button add", do="member", index=index)),
         *_mixing(form, index, name, members),
@@ -67,21 +67,25 @@ def _factor(form: Form, index: int, name: str) -> Component:
     )
 
 
-def _member(form: Form, path: Path, name: str) -> Component:
+def _member(form: Form, index: int, place: int, members: list[str]) -> Component:
+    path: Path = ["groups", index, "shares", place]
+    mixing: Path = ["groups", index, "mixing"]
+    contacts = [*([*mixing, line, place] for line in range(len(members))), [*mixing, place]]
+    name = members[place]
     fields = [
-        labelled("Member", form.name_box(path, name), hint="As in formulas."),
-        *form.fields(path[:-1], Field(name, "Share", "They sum to 1.", "0 to 1")),
+        labelled("Member", form.name_box(path, name, part=["name"]), hint="As in formulas."),
+        *form.fields(path[:-1], Field(place, "Share", "They sum to 1.", "0 to 1")),
     ]
     for rate, label in _RELATIVE.items():
         found = _relative(form.document, rate, name)
         value = "" if found is None else _value(form, found[1])
-        tie = form.tie([*path, rate], value, do="relative", rate=rate, member=name, kind="quantity")
+        tie = form.tie([*path, rate], value, do="relative", rate=rate, path=path, kind="quantity")
         fields.append(labelled(label, input_box("quantity", "1", **tie), hint=_HELP[rate]))
     return html.Fieldset(
         [
             html.Legend(name, className="unseen"),
             columns(*fields),
-            remove_button(f"the member {name}", path, do="remove member"),
+            remove_button(f"the member {name}", path, do="remove member", along=contacts),
         ],
         className="item",
     )
@@ -139,7 +143,7 @@ def _add_member(editor: Editor, index: int) -> None:
     group["shares"][free_name(editor.document, "other")] = 0
     if "mixing" in group:
         group["mixing"] = [*([*line, 0] for line in group["mixing"]), [*[0] * count, 1]]
-    editor.focus = ["groups", index, "shares", count]
+    editor.focus = ["groups", index, "shares", count, "name"]
 
 
 @edit("mixing", tidy=True)
@@ -153,7 +157,8 @@ def _set_mixing(editor: Editor, index: int, pattern: str) -> None:
 
 
 @edit("relative", tidy=True)
-def _set_relative(editor: Editor, rate: str, member: str, value: str, kind: str) -> None:
+def _set_relative(editor: Editor, rate: str, path: Path, value: str, kind: str) -> None:
+    member = key_in(_group(editor, path[1])["shares"], path[3])
     document, number = editor.document, typed(value, "number")
     if isinstance(number, str) or (number or 0) < 0:
         raise ModelError(f"{excerpt(value)} is not a number from 0 up, such as 2 for twice.")

@@ -26,6 +26,7 @@ from .seasons import seasonal_button
 
 _EXITS = {"removed": "removed (immune)", "susceptible": "susceptible again"}
 _EXIT_RATES = {"removal": "removed", "recovery": "susceptible"}
+_ENDS = {"infections": ("by", "into"), "transitions": ("from", "to")}
 _INFECTION_RATES = [
     Field(key, key.title(), words, kind="formula", empty="as under Rates")
     for key, words in (
@@ -71,7 +72,10 @@ def _compartments(form: Form, names: list[str]) -> Component:
                     unseen=True,
                 ),
                 remove_button(
-                    f"the compartment {name}", ["compartments", index], do="remove stage"
+                    f"the compartment {name}",
+                    ["compartments", index],
+                    do="remove stage",
+                    along=_links(form.document, name),
                 ),
             ],
             className="entry-line compartment",
@@ -180,6 +184,15 @@ def _unlink(document: Document, compartment: str) -> None:
             if ways:
                 total = ways[0] if len(ways) == 1 else " + ".join(f"({way})" for way in ways)
                 document.setdefault("rates", {})[rate] = total
-    for section, ends in (("infections", ("by", "into")), ("transitions", ("from", "to"))):
-        links = document.get(section, [])
-        links[:] = [link for link in links if compartment not in [link.get(end) for end in ends]]
+    for section, place in _links(document, compartment):
+        del document[str(section)][place]
+
+
+def _links(document: Document, compartment: str) -> list[Path]:
+    """The infections and transitions that a compartment is an end of, the last first."""
+    return [
+        [section, place]
+        for section, ends in _ENDS.items()
+        for place, link in reversed(list(enumerate(document.get(section, []))))
+        if compartment in [link.get(end) for end in ends]
+    ]
