@@ -19,6 +19,14 @@ def band_labels(bands: Sequence[float], length: float) -> tuple[str, ...]:
     return tuple(f"{low:g}–{high:g}" for low, high in pairwise([*bands, length]))
 
 
+def by_band(
+    bands: Sequence[float], length: float, cases: ArrayLike, sources: ArrayLike
+) -> Breakdown:
+    """The totals in the bands that start at these ages, as shares."""
+    shares = as_shares(band_labels(bands, length), cases, sources)
+    return shares._replace(edges=tuple(map(float, (*bands, length))))
+
+
 def by_class(
     labels: Mapping[str, tuple[str, ...]], cases: Array, sources: Array
 ) -> dict[str, Breakdown]:

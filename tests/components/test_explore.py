@@ -103,6 +103,18 @@ def test_who_is_infected_and_who_infects_are_those_of_the_matrix():
     assert (infected["x"], infected["y"]) == (["low", "high"], pytest.approx([0.9, 0.1]))
 
 
+@pytest.mark.parametrize(
+    "more",
+    [{}, {"removal": "1 + tau", "infection_length": 3}, {"groups": {"all": {"shares": {"a": 1}}}}],
+)
+def test_a_model_without_bands_has_its_cases_in_completed_years(more):
+    keys = {"length": 12, "units": {"age": "year"}, "transmission": "x", "removal": 1} | more
+    model = r0core.EpidemicModel(**keys)
+    assert r0core.solve(model).breakdowns["age"].edges == (0, 5, 10, 12)
+    (infected, _), _ = plot(cases.shares, model)
+    assert infected["x"] == ["0–4", "5–9", "10+"]
+
+
 def test_who_meets_whom_adds_the_matrices_on_their_finest_bands_over_the_seasons():
     model = r0core.EpidemicModel(
         length=40,

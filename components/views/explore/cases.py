@@ -52,12 +52,6 @@ def _ways(scene: Scene, breakdowns: Mapping[str, Breakdown]) -> list[str]:
     return sorted(ways, key=lambda way: (way in even, last.get(way, 0)))
 
 
-def _labels(model: Model, way: str, split: Breakdown) -> Sequence[str]:
-    if way == "age" and model.bands and len(model.bands) == len(split.labels):
-        return band_names(model.bands)
-    return split.labels
-
-
 def _shares(labels: Sequence[str], shares: Sequence[float], name: str, colour: str) -> Trace:
     if len(labels) <= _MOST_BARS:
         return figures.bars(labels, shares, name, colour, **_HOVER)
@@ -81,7 +75,8 @@ def _sentence(model: Model, way: str, labels: Sequence[str], split: Breakdown) -
 
 def _plot(scene: Scene, way: str, split: Breakdown) -> Plot:
     model = scene.model
-    labels, infection = _labels(model, way, split), model.capabilities.infection
+    labels = band_names(split.edges[:-1]) if split.edges else split.labels
+    infection = model.capabilities.infection
     names = ("Who is infected", "Who infects") if infection else ("Who is born", "Who gives birth")
     traces = [
         _shares(labels, split.cases, names[0], figures.PSI),

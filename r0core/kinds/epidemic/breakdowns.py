@@ -11,7 +11,7 @@ import numpy as np
 from ...arrays import Array
 from ...numerics.chebyshev.panels import Piecewise
 from ...numerics.eigenpairs.estimate import Breakdown
-from ..breakdowns import as_shares, band_labels, by_class
+from ..breakdowns import by_band, by_class
 from .factors import sample_products
 from .linearisation import Linearisation
 from .model import EpidemicModel
@@ -49,14 +49,14 @@ def breakdowns(solution: Solution, bands: Sequence[float] | None) -> dict[str, B
     found = by_class(linear.labels, *by_row)
     if bands is not None:
         edges = np.array([*bands, linear.length])
-        by_band = [
+        totals = [
             np.diff(Piecewise(mesh, part.sum(axis=0) / mesh.w).integral(edges))
             if not linear.has_matrix
             else np.bincount(linear.demography.band_of(mesh.x[:, 10]), part.sum(axis=(0, 2)))
             for part in (cases, sources)
         ]
-        by_band[0][0] += newborns.sum()
-        found = {"age": as_shares(band_labels(bands, linear.length), *by_band), **found}
+        totals[0][0] += newborns.sum()
+        found = {"age": by_band(bands, linear.length, *totals), **found}
     return found
 
 

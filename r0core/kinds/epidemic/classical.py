@@ -28,7 +28,7 @@ from ...numerics.chebyshev.survey import find_breaks, probes
 from ...numerics.eigenpairs.estimate import Estimate, Function, Shapes
 from ...numerics.eigenpairs.graphs import strong_blocks
 from ...numerics.eigenpairs.perron import perron
-from ..breakdowns import as_shares, band_labels, by_class
+from ..breakdowns import by_band, by_class
 from .breakdowns import reporting_bands
 from .demography import spread_contacts
 from .model import EpidemicModel
@@ -77,7 +77,7 @@ class _Layout:
             in_band = self.by_band.sum(axis=0)
             self.spreads = np.array([spread_contacts(s, bands, in_band)[0] for s in model.settings])
         self.weights = [self.row[setting.weight] for setting in model.settings]
-        self.labels = band_labels(reported, length) if reported else None
+        self.reported_bands, self.length = reported, length
         self.reported = np.array(reported or [0.0])[1:].searchsorted(self.x)
         self.routes = model.stages.routes
         self.entered = sorted({into for into, _, _ in self.routes})
@@ -218,9 +218,9 @@ class _Generation:
         cases = people * psi
         sources = people * phi * self._felt(self._risk.sum(axis=2) @ layout.by_band)
         shares = {}
-        if layout.labels:
-            by_band = (np.bincount(layout.reported, part.sum(axis=1)) for part in (cases, sources))
-            shares["age"] = as_shares(layout.labels, *by_band)
+        if layout.reported_bands:
+            totals = (np.bincount(layout.reported, part.sum(axis=1)) for part in (cases, sources))
+            shares["age"] = by_band(layout.reported_bands, layout.length, *totals)
         if len(names) > 1:
             shares |= by_class({"compartment": names}, cases.sum(axis=0), sources.sum(axis=0))
 

@@ -17,7 +17,8 @@ class Breakdown(NamedTuple):
     """A typical generation, split one way: by age band, by compartment or by a group.
 
     `cases` is the share of the new individuals that falls in each class, and `sources` the share
-    of them that the class causes. Each sums to 1.
+    of them that the class causes. Each sums to 1. `edges` are the limits of the classes, if they
+    are bands of age.
 
     Examples
     --------
@@ -29,6 +30,7 @@ class Breakdown(NamedTuple):
     labels: tuple[str, ...]
     cases: tuple[float, ...]
     sources: tuple[float, ...]
+    edges: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

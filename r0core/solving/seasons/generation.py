@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Array, frozen
-from ...kinds.breakdowns import as_shares, band_labels, by_class
+from ...kinds.breakdowns import by_band, by_class
 from ...model.model import Model
 from ...numerics.eigenpairs.estimate import Breakdown
 from ...numerics.meshes import interpolation
@@ -142,7 +142,7 @@ def _by_age(model: Model, x: Array, totals: list[Array]) -> dict[str, Breakdown]
         return {}
     band = np.searchsorted(bands[1:], x, side="right")
     parts = (np.bincount(band, total.sum(axis=0), len(bands)) for total in totals)
-    return {"age": as_shares(band_labels(bands, model.length), *parts)}
+    return {"age": by_band(bands, model.length, *parts)}
 
 
 def _summed(labels: tuple[str, ...], by_row: Array) -> dict[str, Array]:

@@ -53,7 +53,8 @@ def test_it_agrees_with_the_adaptive_solver(seed, shift):
     assert fast.breakdowns.keys() == general.breakdowns.keys()
     for way, item in general.breakdowns.items():
         assert fast.breakdowns[way].labels == item.labels
-        assert np.array(fast.breakdowns[way][1:]) == pytest.approx(np.array(item[1:]))
+        assert fast.breakdowns[way].edges == item.edges
+        assert np.array(fast.breakdowns[way][1:3]) == pytest.approx(np.array(item[1:3]))
     for name in ("phi", "psi", "reproductive_value", "contribution"):
         one, other = (
             np.array([part(x) for part in getattr(found.shapes, name).values()])

@@ -70,7 +70,8 @@ def test_every_part_of_the_answer_is_the_adaptive_solvers(model, shift):
     assert found.breakdowns.keys() == true.breakdowns.keys()
     for way, item in true.breakdowns.items():
         assert found.breakdowns[way].labels == item.labels
-        assert np.array(found.breakdowns[way][1:]) == pytest.approx(np.array(item[1:]), abs=1e-8)
+        assert found.breakdowns[way].edges == item.edges
+        assert np.array(found.breakdowns[way][1:3]) == pytest.approx(np.array(item[1:3]), abs=1e-8)
 
 
 @pytest.mark.parametrize(

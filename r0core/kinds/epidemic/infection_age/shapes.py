@@ -12,7 +12,7 @@ from ....arrays import Array
 from ....numerics.chebyshev.panels import Piecewise, merged
 from ....numerics.eigenpairs.estimate import Breakdown, Shapes
 from ....numerics.eigenpairs.perron import Perron
-from ...breakdowns import as_shares, band_labels, by_class
+from ...breakdowns import by_band, by_class
 from ..breakdowns import births_by_group, reporting_bands
 from ..demography import NOBODY
 from ..factors import product_at
@@ -103,4 +103,4 @@ def breakdowns(timed: TimedMatrix, right: Array, r0: float) -> dict[str, Breakdo
         for mesh, part in ((ages, cases), (fine, sources))
     )
     new[0] += newborns.sum()
-    return {"age": as_shares(band_labels(bands, linear.length), new, causing), **found}
+    return {"age": by_band(bands, linear.length, new, causing), **found}

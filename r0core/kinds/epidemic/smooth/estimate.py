@@ -17,7 +17,7 @@ from ....formulas.tree import Node, evaluate
 from ....numerics.chebyshev.panels import Piecewise
 from ....numerics.eigenpairs.estimate import Breakdown, Estimate, Shapes
 from ....numerics.eigenpairs.perron import perron
-from ...breakdowns import as_shares, band_labels
+from ...breakdowns import by_band
 from .. import adaptive
 from ..breakdowns import reporting_bands
 from ..model import EpidemicModel
@@ -144,4 +144,4 @@ def _by_age(model: EpidemicModel, solution: Solution, theta: float) -> dict[str,
     densities = alive * solution.psi, (caused + theta * at_birth * at.births) * solution.phi
     cases, sources = (np.diff(Piecewise(mesh, each).integral(edges)) for each in densities)
     cases[0] += at_birth * solution.newborn
-    return {"age": as_shares(band_labels(bands, model.length), cases, sources)}
+    return {"age": by_band(bands, model.length, cases, sources)}
