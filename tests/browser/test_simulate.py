@@ -72,6 +72,47 @@ def test_an_epidemic_is_seeded_anew_pinned_and_switched_by_keyboard(page):
     assert not page.find("#simulate-pins").is_displayed()
 
 
+@pytest.mark.slow
+def test_the_top_plots_follow_a_drag_and_the_others_wait_for_the_hand_to_rest(page):
+    def infections():
+        return page.traces("infections")["Infections so far"]["y"]
+
+    def mouse(act, share):
+        # ActionChains would let go of the slider between two of its calls.
+        at = {"x": box["x"] + share * box["width"], "y": box["y"] + box["height"] / 2}
+        event = {"type": f"mouse{act}", "button": "left", "clickCount": 1, **at}
+        page.driver.execute_cdp_cmd("Input.dispatchMouseEvent", event)
+
+    def drag_to(share):
+        earlier = page.state()["values"].get("beta")
+        mouse("Moved", share)
+        page.until(lambda: page.state()["values"].get("beta") != earlier)
+        beta = page.state()["values"]["beta"]
+        run = r0core.simulate(r0core.load("sir").with_parameters(beta=beta), until=100)
+        peaks = pytest.approx([max(run.infected), people * max(run.incidence)], rel=1e-3)
+        drawn = {"totals": "Infected", "incidence": "New infections"}.items()
+        page.until(lambda: [max(page.traces(plot)[name]["y"]) for plot, name in drawn] == peaks)
+        return run
+
+    people = 100_000
+    page.open("/simulate?model=sir&simulate.until=100")
+    before, box = infections(), page.find('[data-parameter="beta"] [type=range]').rect
+    try:
+        # While the page's clock stands still, the hand has always just moved.
+        page.run("const now = performance.now(); performance.now = () => now")
+        mouse("Pressed", 0.5)
+        page.until(lambda: page.state()["values"])
+        for share in 0.7, 0.9:
+            run = drag_to(share)
+            assert infections() == before
+        page.run("delete performance.now")
+        page.until(lambda: infections()[-1] == pytest.approx(people * run.infections[-1], rel=1e-3))
+        assert page.run("return explorer.controls.dragging()")
+    finally:
+        page.run("delete performance.now")
+        mouse("Released", 0.9)
+
+
 def test_a_newcomer_finds_who_of_five_million_is_infected_and_what_halving_contacts_does(task):
     page, model = task.page, r0core.load("pandemic-flu")
     task.click("A disease in a country")
