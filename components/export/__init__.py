@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 
 import r0core
 
+from .. import model_file
 from ..controls import action
 from ..jobs import SECONDS, client
 from ..state import Scene
@@ -51,7 +52,7 @@ def _records(scene: Scene, views: Sequence[View]) -> list[tuple[View, Record]]:
 def _answer(request: Mapping[str, Any], views: Sequence[View]) -> dict[str, Any]:
     scene, kind = Scene(request.get("state", {})), request.get("kind")
     if kind == "model":
-        return {"name": "model.toml", "text": scene.model.to_toml(inline_countries=True)}
+        return model_file.download(scene)
     r0core.solve(scene.model)
     if kind == "tour":
         return {"tour": [view.path for view, _ in _records(scene, views)]}

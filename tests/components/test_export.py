@@ -37,6 +37,13 @@ def test_the_model_file_holds_the_sliders_values():
     assert (model.title, model.values["lambda"]) == (HOSTILE, 3)
 
 
+def test_the_model_file_keeps_the_visitors_comments():
+    text = f"# From my notes.\n{r0core.load('sir').to_toml()}"
+    file = exported({"kind": "model", "state": {"model": pack(text), "values": {"beta": 0.7}}})
+    assert file["text"].startswith("# From my notes.\n")
+    assert r0core.loads(file["text"]).values["beta"] == 0.7
+
+
 def test_the_report_keeps_text_as_text_and_fetches_nothing():
     blocks = [{"text": HOSTILE}, {"rows": [["<i>", "2"], 7]}, "junk", {"rows": 3}]
     sections = [

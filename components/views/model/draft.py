@@ -1,8 +1,7 @@
 """The model file under edit. It need not be a valid model: what was typed is kept regardless."""
 
 import re
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -22,7 +21,6 @@ _USUALLY_MOST = 60
 _SHAPES = dict.fromkeys(
     ("parameters", "rates", "tables", "units", "population", "groups", "vaccine", "flows"), dict
 ) | dict.fromkeys(("contacts", "infections", "transitions", "compartments"), list)
-_STRING = re.compile(r""""(?:[^"\\]|\\.)*+"?|'[^']*+'?""")
 
 
 def text_of(scene: Scene) -> str:
@@ -66,50 +64,6 @@ def unit_of(document: Document, what: Literal["age", "time"]) -> str | None:
     units = document.get("units", {})
     unit = units.get(what) or units.get("age") or units.get("time")
     return str(unit) if unit else None
-
-
-def write(document: Document, old_text: str) -> str:
-    """The file, with the comments of `old_text` at the entries that they stood by."""
-    text = r0core.write_toml({key: part for key, part in document.items() if part not in ({}, [])})
-    if "#" not in old_text:
-        return text
-    comments: dict[object, list[str]] = {}
-    beside: dict[object, str] = {}
-    waiting: list[str] = []
-    for place, _, comment in _lines(old_text):
-        if place is None:
-            waiting += filter(None, [comment])
-        else:
-            comments[place], beside[place], waiting = waiting, comment, []
-    # What heads the file stays at its head, whichever entry now comes first.
-    lines = comments.pop(next(iter(comments), None), [])
-    for place, line, _ in _lines(text):
-        lines += [*comments.pop(place, []), f"{line}  {beside.pop(place, '')}".rstrip()]
-    orphans = [line for above in comments.values() for line in above]
-    return "\n".join([*lines, *orphans, *filter(None, beside.values()), *waiting]).rstrip() + "\n"
-
-
-def _lines(text: str) -> Iterator[tuple[object, str, str]]:
-    """For each line: the entry that it starts, if any; the line; and its comment."""
-    section: tuple[str, int] = ("", 0)
-    seen = Counter[str]()
-    in_long_string = False
-    for line in text.split("\n"):
-        bare = _STRING.sub(lambda found: "_" * len(found[0]), line).partition("#")[0]
-        code, comment = line[: len(bare)].strip(), line[len(bare) :].strip()
-        was_inside = in_long_string
-        quotes = line if was_inside else code
-        in_long_string ^= (quotes.count('"""') + quotes.count("'''")) % 2 == 1
-        if was_inside:
-            yield None, line, ""
-        elif re.fullmatch(r"\[\[?\s*[A-Za-z].*\]", code):
-            seen[code] += 1
-            section = code, seen[code]
-            yield section, line, comment
-        elif "=" in bare:
-            yield (section, code.partition("=")[0].strip("\"' \t")), line, comment
-        else:
-            yield None, line, comment
 
 
 def key_in(holder: Any, step: str | int) -> Any:

@@ -9,6 +9,7 @@ from typing import Any
 import r0core
 from r0core import ModelError
 
+from ... import model_file
 from ...jobs import SECONDS
 from ...state import Scene, change
 from . import data_edits as data_edits  # registers its edits
@@ -62,7 +63,9 @@ def _apply(scene: Scene, edit: Mapping[str, Any], reply: dict[str, Any]) -> dict
     values = {name: value for name, value in editor.values.items() if name in sliders}
     place = {TAB: editor.tab, UPLOAD: None} if editor.tab else {}
     done = change(
-        text=draft.write(editor.document, old_text), values=values, options=editor.options | place
+        text=model_file.write(editor.document, old_text),
+        values=values,
+        options=editor.options | place,
     )
     reply["notices"] += editor.notices
     reply["focus"] = editor.focus
@@ -90,15 +93,8 @@ def _opened(encoded: str) -> str:
 
 
 def _saved(scene: Scene) -> dict[str, str]:
-    """The file with the sliders' values and a country's data in it; with a fault, as it stands."""
-    text, title = draft.text_of(scene), ""
+    """A file with a fault is saved as it stands."""
     try:
-        model = scene.model
+        return model_file.download(scene)
     except ModelError:
-        pass
-    else:
-        whole, title = model.to_toml(inline_countries=True), model.title
-        credits = "".join(re.findall(r"^#.*\n", whole, re.MULTILINE))
-        text = credits + draft.write(r0core.parse_toml(whole), text)
-    stem = "-".join(re.findall(r"[a-z0-9]+", title.lower()))[:60] or "model"
-    return {"name": f"{stem}.toml", "text": text}
+        return {"name": "model.toml", "text": draft.text_of(scene)}
