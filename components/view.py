@@ -1,6 +1,6 @@
 """What a view gives the shell."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -31,6 +31,11 @@ class Record:
     """A sentence or two in the past tense, which cite as in "(Roberts and Heesterbeek 2003)"."""
     sources: Sequence[str] = ()
     """The full reference of each work that it cites."""
+
+
+def keywords(arguments: Mapping[str, object]) -> str:
+    """The further arguments of a call in a `Record`'s code, each after its comma."""
+    return "".join(f", {name}={value!r}" for name, value in arguments.items())
 
 
 @dataclass(frozen=True)

@@ -37,7 +37,7 @@ class Area:
 
 
 def boxes(compartments: Sequence[str], flows: Sequence[Flow]) -> dict[str, Area]:
-    moves = [(flow.source, flow.target) for flow in flows if flow.source and flow.target]
+    moves = _moves(flows)
     placed: dict[str, Area] = {}
     top = 0
     for ranks in _populations(compartments, moves):
@@ -56,6 +56,11 @@ def boxes(compartments: Sequence[str], flows: Sequence[Flow]) -> dict[str, Area]
                 taken[column] += 1
             top += max(taken)
     return placed
+
+
+def _moves(flows: Sequence[Flow]) -> list[tuple[str, str]]:
+    """The ends of the flows that join two compartments."""
+    return [(flow.source, flow.target) for flow in flows if flow.source and flow.target]
 
 
 def _height(name: str, moves: list[tuple[str, str]], placed: Mapping[str, Area]) -> float:
@@ -115,8 +120,7 @@ def influences(
     placed: Mapping[str, Area],
 ) -> list[list[complex]]:
     """Lines to each flow from those who drive it from another population, as vectors do."""
-    moves = [(flow.source, flow.target) for flow in flows if flow.source and flow.target]
-    populations = _populations(list(placed), moves)
+    populations = _populations(list(placed), _moves(flows))
     return [
         _between(placed[cause], Area(line[len(line) // 4], 2 + 2j), placed, clearance=0)
         for flow, drivers, line in zip(flows, causes, lines, strict=True)

@@ -8,7 +8,7 @@ from .. import outcomes, runs
 from ..naming import is_smooth, number_name
 from ..scenarios import pinned
 from ..state import Scene
-from ..view import Record
+from ..view import Record, keywords
 
 _HEAD = '''"""Reproduces results of R0 Explorer. Run it where R0 Explorer is installed."""
 
@@ -57,10 +57,6 @@ def _headline(scene: Scene) -> Iterator[str]:
         yield f'print("one polynomial, N = {scene.n}:", r0core.solve(model, n={scene.n}).r0)'
 
 
-def _keywords(arguments: Mapping[str, object]) -> str:
-    return "".join(f", {name}={value!r}" for name, value in arguments.items())
-
-
 def _pins(scene: Scene) -> Iterator[str]:
     for pin in pinned(scene):
         own = scene.pins[pin.place]
@@ -68,7 +64,7 @@ def _pins(scene: Scene) -> Iterator[str]:
         yield f"\npinned = {base}.with_parameters(**{dict(pin.model.values)!r})"
         yield f'print("{pin.name}:", r0core.solve(pinned).r0)'
         if outcomes.applies(pin.model):
-            yield f"run = r0core.simulate(pinned{_keywords(runs.arguments(scene, own))})"
+            yield f"run = r0core.simulate(pinned{keywords(runs.arguments(scene, own))})"
             yield 'print("  peak:", run.peak)'
             yield 'print("  infections per person:", run.infections[-1])'
             yield "for name, harm in run.harm.items():"

@@ -1,7 +1,6 @@
 """What the browser sent, put through one of the library's readers with the answers given so far."""
 
 import base64
-import binascii
 import hashlib
 import threading
 from collections.abc import Callable, Mapping, Sequence
@@ -106,8 +105,8 @@ def _show_grid(reading: Reading[Data], attempt: Attempt) -> dict[str, Any]:
         return options
     reading.grid = found
     if len(found.sheets) > 1:
-        sheets = {"": "Choose…"} | {name: name for name in found.sheets[:_MOST_CHOICES]}
-        reading.questions.append(Question("sheet", "Sheet", choices=sheets | {"": found.sheet}))
+        sheets = {"": found.sheet} | {name: name for name in found.sheets[:_MOST_CHOICES]}
+        reading.questions.append(Question("sheet", "Sheet", choices=sheets))
     return options
 
 
@@ -148,5 +147,5 @@ _remembered = cached(
 def _bytes(encoded: object) -> bytes:
     try:
         return base64.b64decode(str(encoded))
-    except (binascii.Error, ValueError):
+    except ValueError:
         raise ModelError("The file did not arrive whole. Choose it again.") from None

@@ -114,7 +114,7 @@ def state(lesson, **values):
     ],
 )
 def test_an_answer_is_the_closed_form_at_the_values_that_its_button_sets(lesson, index, solution):
-    card = lesson.EXAMPLE.exercises(lesson.EXERCISES).children[index]
+    card = lesson.LESSON.stage()[-1].children[index]
     _, _, button, answer = card.children
     values = lesson.EXAMPLE.model(Scene(json.loads(getattr(button, "data-change")))).values
     stated = [part.children for part in answer.children[1].children if not isinstance(part, str)]

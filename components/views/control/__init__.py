@@ -11,7 +11,7 @@ from r0core import Model
 from ...controls import option_box
 from ...panels import card, panel
 from ...state import Scene
-from ...view import Record, View, only_where
+from ...view import Record, View, keywords, only_where
 from . import plan, question, reach, supply
 
 _TYPE_NUMBER = (
@@ -76,8 +76,7 @@ def _record(scene: Scene) -> Record:
     if not _has_plans(scene.base):
         return Record("\n".join(lines), method, [_TYPE_NUMBER])
     asked = question.read(scene)
-    arguments = ", ".join(f"{key}={value!r}" for key, value in asked._asdict().items())
-    lines.append(f"plan = r0core.control(model, {arguments})")
+    lines.append(f"plan = r0core.control(model{keywords(asked._asdict())})")
     lines.append("print(plan, plan.r, plan.coverage, plan.least_supply)")
     method += (
         f" Doses of an all-or-nothing vaccine of efficacy {asked.efficacy:.3g}, for "

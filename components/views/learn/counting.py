@@ -55,7 +55,7 @@ def _tree(scene: Scene) -> Updates:
     sizes = _sizes(result.r0)
     steps = list(range(len(sizes)))
     counts = [round(size) for size in sizes]
-    drawn = counts if counts[-1] <= _MOST_DOTS else [n for n in counts if n <= _MOST_DOTS]
+    drawn = [count for count in counts if count <= _MOST_DOTS]
     labels = [
         typeset(r0core.supported_digits(size, size * step * result.error / (result.r0 or 1), 3))
         for step, size in enumerate(sizes)

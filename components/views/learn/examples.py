@@ -77,7 +77,16 @@ class Example:
         """What made a plot, for its CSV."""
         return {"model": model.title, **model.values}
 
-    def sliders(self) -> Component:
+    def stage(self, panels: Sequence[Component], exercises: Sequence[Exercise]) -> list[Component]:
+        """The sliders, the panels, and a card for each exercise with its answer folded away."""
+        cards = [self._card(number, each) for number, each in enumerate(exercises, start=1)]
+        return [
+            self._sliders(),
+            html.Div(panels, className="grid"),
+            html.Div(cards, className="exercises side"),
+        ]
+
+    def _sliders(self) -> Component:
         controls = [
             slider(
                 capitalised(each.about),
@@ -95,11 +104,6 @@ class Example:
     def readings(self, model: Model) -> Updates:
         """The value beside each slider."""
         return {f"{self.name}-{name}": f"{value:g}" for name, value in model.values.items()}
-
-    def exercises(self, exercises: Sequence[Exercise]) -> Component:
-        """A card for each, with its answer folded away."""
-        cards = [self._card(number, each) for number, each in enumerate(exercises, start=1)]
-        return html.Div(cards, className="exercises side")
 
     def _card(self, number: int, exercise: Exercise) -> Component:
         values = {**self.base.values, **exercise.values}

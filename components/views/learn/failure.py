@@ -59,13 +59,7 @@ def _subject(scene: Scene) -> _Subject:
 def _spectrum(model: Model, n: int) -> tuple[figures.Figure, str]:
     r0, values = r0core.solve(model).r0, r0core.collocation(model, n).spectrum()
     circle = r0 * np.exp(np.linspace(0, 2j * np.pi, 241))
-    guide = {
-        "dash": "dash",
-        "width": 2,
-        "meta": "guide",
-        "hoverinfo": "skip",
-        "hovertemplate": None,
-    }
+    guide = {"dash": "dash", "width": 2, "meta": "guide", **figures.SILENT}
     traces = [
         drawing.curve(circle.real, circle.imag, "True R₀", figures.R0, **guide),
         drawing.points(values.real, values.imag, f"N = {n}", figures.POLYNOMIAL, size=8),

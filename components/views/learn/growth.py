@@ -4,7 +4,6 @@ import math
 from typing import Any
 
 import numpy as np
-from dash import html
 from dash.development.base_component import Component
 
 import r0core
@@ -119,7 +118,7 @@ def _stage() -> list[Component]:
         panel("growth-shapes", "Three generation times", _growth.slot()),
         panel("growth-means", "One doubling time, many R₀"),
     ]
-    return [EXAMPLE.sliders(), html.Div(panels, className="grid"), EXAMPLE.exercises(EXERCISES)]
+    return EXAMPLE.stage(panels, EXERCISES)
 
 
 LESSON = Lesson(

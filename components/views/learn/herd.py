@@ -1,7 +1,6 @@
 """The lesson on herd immunity: an outbreak turns at the threshold, and ends well beyond it."""
 
 import numpy as np
-from dash import html
 from dash.development.base_component import Component
 
 import r0core
@@ -112,7 +111,7 @@ def _stage() -> list[Component]:
         panel("herd-course", "The outbreak", _outbreak.slot()),
         panel("herd-immunity", "The overshoot"),
     ]
-    return [EXAMPLE.sliders(), html.Div(panels, className="grid"), EXAMPLE.exercises(EXERCISES)]
+    return EXAMPLE.stage(panels, EXERCISES)
 
 
 LESSON = Lesson(

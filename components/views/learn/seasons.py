@@ -1,6 +1,5 @@
 """The lesson on seasons: the R0 of the averaged rates can lie on either side of the true one."""
 
-from dash import html
 from dash.development.base_component import Component
 from numpy.typing import ArrayLike
 
@@ -122,7 +121,7 @@ def _stage() -> list[Component]:
         panel("seasons-cases", "Four years in two towns", _seasons.slot()),
         panel("seasons-mixing", "True and averaged R₀"),
     ]
-    return [EXAMPLE.sliders(), html.Div(panels, className="grid"), EXAMPLE.exercises(EXERCISES)]
+    return EXAMPLE.stage(panels, EXERCISES)
 
 
 LESSON = Lesson(

@@ -9,7 +9,7 @@ from ... import runs, scenarios
 from ...jobs import Props, Updates, job
 from ...panels import Plot, card, panel
 from ...state import Scene
-from ...view import Record, View
+from ...view import Record, View, keywords
 from . import burden, curves, ghosts, profiles, settings, summary, switches, timeline
 from .effective import effective
 
@@ -112,7 +112,7 @@ def _layout(structure: bool = True, infection: bool = False) -> Component:
 
 
 def _record(scene: Scene) -> Record:
-    given = "".join(f", {name}={value!r}" for name, value in runs.arguments(scene).items())
+    given = keywords(runs.arguments(scene))
     lines = [f"run = r0core.simulate(model{given})", "print(run, run.peak, dict(run.final))"]
     if scene.base.capabilities.infection:
         lines.append("print(run.infections[-1], run.attack_rates, run.averted)")

@@ -1,5 +1,6 @@
 """Figures 4.7 to 4.10 of the paper: R0 and the eigenfunctions as parameters vary."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any, Literal
 
@@ -54,7 +55,7 @@ def _over_division() -> Plot:
         "A3", case("A3.1"), _BETA, traces, "R₀ climbs toward 2, sooner with more diffusion."
     )
     # The two curves differ in D̃, which their names give.
-    return Plot(plot.figure, plot.sentence, plot.title, ["beta", "D"], plot.settings)
+    return replace(plot, varied=["beta", "D"])
 
 
 def _over_diffusion() -> Plot:
