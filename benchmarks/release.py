@@ -3,6 +3,7 @@
 import contextlib
 import io
 import json
+import os
 import subprocess
 import sys
 import tarfile
@@ -57,10 +58,25 @@ def first_release() -> Iterator[Path]:
 
 
 @contextlib.contextmanager
+def _on_one_core() -> Iterator[None]:
+    """The cores of a virtual machine differ in speed from moment to moment, so rivals share one."""
+    if not hasattr(os, "sched_setaffinity"):
+        yield
+        return
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
+
+
+@contextlib.contextmanager
 def released_simulator() -> Iterator[Callable[[str], Timed]]:
     """A function that has the release simulate a preset, with cold caches, in its own process."""
     command, pipe = [sys.executable, "-c", _SIMULATOR], subprocess.PIPE
     with (
+        _on_one_core(),
         first_release() as folder,
         subprocess.Popen(command, cwd=folder, stdin=pipe, stdout=pipe, text=True) as process,
     ):

@@ -80,7 +80,7 @@ def _errors(preset: str, run: Timed) -> tuple[float, float]:
 
 def _released() -> None:
     def row(name: str) -> tuple[str, ...]:
-        olds, news = zip(*[(released(name), _timed(name)) for _ in range(7)], strict=True)
+        olds, news = zip(*[(released(name), _timed(name)) for _ in range(9)], strict=True)
         before, after = (statistics.median(run.seconds for run in runs) for runs in (olds, news))
         pairs = zip(_errors(name, news[0]), _errors(name, olds[0]), strict=True)
         errors = (f"{new:.0e} ({old:.0e})" for new, old in pairs)

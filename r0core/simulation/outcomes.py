@@ -168,10 +168,10 @@ class Watch:
 
     def __call__(self, so_far: Run) -> float | None:
         while self._stop <= so_far.until:
-            steps = so_far.steps[self._seen :]
-            steps = np.sort(np.append(steps, (steps[1:] + steps[:-1]) / 2))
-            self._peak = max(self._peak, so_far.read(steps).totals[so_far.main].max())
-            self._seen = len(so_far.record)
+            if len(steps := so_far.steps[self._seen :]) > 1:
+                steps = np.sort(np.append(steps, (steps[1:] + steps[:-1]) / 2))
+                self._peak = max(self._peak, so_far.read(steps).totals[so_far.main].max())
+                self._seen = len(so_far.record)
             candidate = Run(so_far.setup, so_far.record, self._stop)
             if judge(candidate, self._soonest, self._peak).outcome != "changing":
                 return self._stop

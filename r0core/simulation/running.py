@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -90,10 +91,10 @@ class Run:
     def batches(self, t: Array) -> Iterator[tuple[System, Array, Array]]:
         """The system, the times within the period and the states, for ascending times `t`."""
         phases, most = self.phases(t), max(_BATCH // len(self.record[0].last), 1)
-        cuts = np.flatnonzero((np.diff(phases) > 0) | (np.arange(1, len(t)) % most == 0)) + 1
-        for first, times in zip([0, *cuts], np.split(t, cuts), strict=True):
+        changes = ((phases[1:] > phases[:-1]).nonzero()[0] + 1).tolist()
+        for first, last in pairwise(sorted({*range(0, len(t), most), *changes, len(t)})):
             checkpoint()
-            scaled = self.setup.scaled(int(phases[first]))
+            scaled, times = self.setup.scaled(int(phases[first])), t[first:last]
             yield (
                 scaled.system,
                 self.setup.timeline.seasons(times),

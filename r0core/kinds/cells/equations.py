@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 
 KEYS = ("velocity", "diffusion", "division", "death")
 # Errors in the shape are mostly ripples behind a front, which cancel in every total.
-_RIPPLES = 10.0
+_RIPPLES = 6.0
 # The flow is read this share of the length to either side of an edge, where it may jump.
 _ASIDE = 1e-14
 _NUDGE = 1e-7

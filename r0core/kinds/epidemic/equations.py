@@ -19,7 +19,7 @@ from ...numerics.stepping.jacobians import Jacobian, Pattern
 from ..dynamics import System
 from .classes import Classes
 from .cohorts import Cohorts
-from .forces import ByGroup, Sampler, forces
+from .forces import ByGroup, Force, Sampler, forces
 from .series import Quadratic, taylor_series
 
 # One block is never taken to be more than exp of this times another, which would overflow.
@@ -66,6 +66,8 @@ class Equations(System):
         self._leak = np.array([1 - immunity.efficacy(x) for immunity in phase.linear.immunity])
         self._set_flows()
         self._seed, self.start = float(seeds.sum()), self._first_state(seeds)
+        self._thin: dict[Force, tuple[Array, Array]] = {}
+        """The two factors of each force, as the last Jacobian had them."""
         self._several = len(classes.blocks) > 1
         self._block_of = np.eye(count, dtype=bool)
         for block in classes.blocks:
@@ -221,9 +223,11 @@ class Equations(System):
             exposed[:, 1] *= self._leak
         terms = [self._newborn_terms]
         for force, columns in zip(self._forces, self._of_forces, strict=True):
-            moved = signs[:, index : index + step] @ exposed
-            left = force.spread(now).transpose(2, 0, 1)[:, :, None] * moved
-            right = force.gather(now, count, factors[0, columns])
+            if force not in self._thin or self._several or not force.steady:
+                spread = force.spread(now).transpose(2, 0, 1)[:, :, None].copy()
+                self._thin[force] = spread, force.gather(now, count, factors[0, columns])
+            spread, right = self._thin[force]
+            left = spread * (signs[:, index : index + step] @ exposed)
             terms.append((left.reshape(force.rank, -1), right.reshape(force.rank, -1)))
             index += step
         left, right = (np.concatenate(side) for side in zip(*terms, strict=True))

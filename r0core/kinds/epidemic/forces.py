@@ -226,7 +226,7 @@ class Force:
         left, sizes, right = np.linalg.svd(self._mixing)
         kept = sizes > _ROUNDING * sizes[0]
         self._meets, self._met = left[:, kept] * sizes[kept], right[kept]
-        self._steady = contacts.fixed and all(each.fixed for each in (risk, *self._shedding))
+        self.steady = contacts.fixed and all(each.fixed for each in (risk, *self._shedding))
         self._few_classes = _SMALL // (len(self._mixing) * len(sampler.x)) ** 2
         self._matrix: Array | None = None
         self.rank = int(kept.sum()) * contacts.rank
@@ -246,7 +246,7 @@ class Force:
 
     def __call__(self, t: Array, shares: Array, ratios: Array | None = None) -> Array:
         """λ, from shares by moment, group, class and point. `ratios` multiply those of `by`."""
-        if ratios is None and self._steady and shares.shape[2] <= self._few_classes:
+        if ratios is None and self.steady and shares.shape[2] <= self._few_classes:
             if self._matrix is None:
                 units = np.eye(shares[0].size).reshape(-1, *shares.shape[1:])
                 self._matrix = self._in_factors(t, units, None).reshape(len(units), -1)

@@ -29,13 +29,13 @@ _NEWTON_SHARE, _MOST_ITERATIONS = 0.005, 12
 # A new step is at most this many times longer or shorter, and is kept a little short.
 _GROWTH, _SHRINKAGE, _SAFETY = 10.0, 10.0, 0.94
 # After at most so many iterations, the factors serve again if the length would change this little.
-_QUICK, _KEPT, _SAME = 4, (0.94, 1.15), 1e-6
+_QUICK, _KEPT, _SAME = 4, (0.94, 1.3), 1e-6
 # After at most so many, the Jacobian serves again whatever the length.
 _SWIFT = 3
 # A jump stirs up modes that die within the first step. They may pass the tolerance by this factor.
 _FORGIVEN = 30.0
 # An interaction whose rate times the step is below this hardly slows the iteration if left out.
-_WEAK = 0.5
+_WEAK = 0.25
 
 _POINTS = (np.sort(legendre.legroots([0] * (_STAGES - 1) + [-1, 1])) + 1) / 2
 _POINTS[-1] = 1
