@@ -55,6 +55,6 @@ def kernel_figure(
     return figures.figure(
         [figures.heatmap(ages, ages, kernel, "K", zmin=0)],
         figures.axis(with_unit("Age at risk, x", model.age_unit)),
-        figures.axis(with_unit("Infector's age, y", model.age_unit)),
+        figures.axis(with_unit("Infector, y", model.age_unit)),
         margin={"t": 8},
     )
