@@ -16,6 +16,8 @@ _FRAMES = 160
 BLURRED = 0.05
 # The bins over which a ripple extends, and the passes that suffice to flatten it.
 _RIPPLE, _PULLS = 9, 40
+# Each pull goes this many times as far as would level its two bins (over-relaxation).
+_OVERSHOOT = 1.7
 # A ripple below this share of a profile's height does not show.
 _UNSEEN = 3e-3
 # Two meshes that share their edges ripple alike, so most of the gap between them is needed.
@@ -110,14 +112,14 @@ def _taut(means: Array, slack: Array) -> Array:
     """
     moved = np.zeros((_BINS + 1, len(means)))
     steps, room = np.diff(means).T, slack.T
-    # The odd edges and the even ones take turns, each pulled a little too far for speed.
+    # The odd edges and the even ones take turns.
     turns = [
         [moved[first + 1 : -1 : 2], moved[first:-2:2], moved[first + 2 :: 2]]
         + [part[first::2].copy() for part in (steps, -room, room)]
         for first in (0, 1)
     ]
     for inner, before, after, step, least, most in turns * _PULLS:
-        pulled = 0.85 * (before + after + step) - 0.7 * inner
+        pulled = _OVERSHOOT / 2 * (before + after + step) - (_OVERSHOOT - 1) * inner
         np.minimum(np.maximum(pulled, least), most, out=inner)
     evened: Array = means + np.diff(moved.T)
     return evened

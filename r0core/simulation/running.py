@@ -170,7 +170,8 @@ def _integrate(
             record.append(step)
             if not size(step.last[None])[0] < CEILING:
                 t = np.linspace(step.begin, step.end, 1000)
-                beyond = max(int((size(step(t)) < CEILING).argmin()) - 1, 1)
+                sizes = size(solution_at([step], t[:1], t))
+                beyond = max(int((sizes < CEILING).argmin()) - 1, 1)
                 return Run(setup, record, 0.999 * float(t[beyond]), "unbounded")
             if ended and (end := ended(Run(setup, record, step.end))):
                 return Run(setup, record, end)

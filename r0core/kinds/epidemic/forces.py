@@ -74,16 +74,19 @@ class Sampler:
         self.phase, self.mesh, self.x = phase, mesh, mesh.x.ravel()
         self.fine = Mesh(merged(mesh.edges, [phase.detail, phase.ages]))
 
+    def _fine_weights(self, products: Sequence[Sequence[Factor]]) -> Array:
+        sampled = np.array([sample_product(factors, self.fine)[0] for factors in products])
+        weights: Array = sampled * self.fine.w
+        return weights
+
     def weights(self, products: Sequence[Sequence[Factor]]) -> Array:
         """For each product of factors, the weights that integrate a share against it."""
-        sampled = np.array([sample_product(factors, self.fine)[0] for factors in products])
-        return projected(sampled * self.fine.w, self.fine, self.mesh)
+        return projected(self._fine_weights(products), self.fine, self.mesh)
 
     def weights_by_age(self, products: Sequence[Sequence[Factor]]) -> Array:
         """The same, with a last axis for each of the phase's `ages`."""
         fine, order = self.fine, self.mesh.rule.size
-        sampled = np.array([sample_product(factors, fine)[0] for factors in products]) * fine.w
-        panels, parts = shares_of_panels(sampled, fine, self.mesh)
+        panels, parts = shares_of_panels(self._fine_weights(products), fine, self.mesh)
         ages = np.searchsorted(self.phase.ages[1:], fine.x.mean(axis=1))
         weights = np.zeros((len(self.mesh), len(self.phase.ages), len(products), order))
         np.add.at(weights, (panels, ages), parts)

@@ -126,8 +126,6 @@ class Jacobian:
 
         Pivots are taken in order, or else chosen with the unknowns measured in their `sizes`.
         Others would let rounding run against a flow, to where it is magnified by as much as 1e20.
-
-        The result holds until the next call with the same pattern and as many shifts.
         """
         checkpoint()
         try:

@@ -63,11 +63,6 @@ class Step:
     powers: Array
     last: Array
 
-    def __call__(self, t: Array) -> Array:
-        shares = (t - self.begin) / (self.end - self.begin)
-        values: Array = (shares[:, None] ** np.arange(len(self.powers))).dot(self.powers)
-        return values
-
 
 def solution_at(steps: Sequence[Step], begins: Array, t: Array) -> Array:
     """A row for each of the ascending times `t`. Where two steps meet, the later one holds."""
